@@ -17,7 +17,10 @@ from stockmodel.spec.schema.ogives import Shift, each_sex
 HIGHEST_RATE = 1 - 1e-12
 """At a rate of exactly 1, rounding can leave a negative number of fish."""
 
-_SPREAD = ("distribution", "cv_by", "quantiles")
+
+def _options(section: Section) -> dict[str, Any]:
+    """A section's switches, words and plain numbers."""
+    return {k: v for k, v in section if k != "type" and isinstance(v, bool | int | float | str)}
 
 
 def form_of(path: str, section: Section, **settings: Any) -> Form:
@@ -90,7 +93,7 @@ def build_stock(config: ModelFile, extra_years: int) -> Stock:
         spawning_mature_only=config.spawning.mature_only,
         initial=config.initial.type,
         growth=tuple(
-            form_of(path, part, **{key: getattr(part, key, None) for key in _SPREAD})
+            form_of(path, part, **_options(part))
             for path, part in each_sex("growth", config.growth)
         ),
         length_weight=tuple(form_of(path, part) for path, part in allometry),
@@ -153,7 +156,10 @@ def stock_data(spec: Spec, stock: Stock, end_year: int) -> dict[str, np.ndarray]
     for path in stock.covariates:
         table = spec.tables[path]
         usual = table.value[np.isin(table.year, config.population.years)].mean()
-        data[path] = by_year(years, table.year, table.value, usual)
+        centre = config.recruitment.covariate[path.split(".", 2)[2]].centre
+        data[path] = by_year(years, table.year, table.value, usual) - (
+            usual if centre is True else centre
+        )
     if classes := config.recruitment.year_classes:
         free = set(inclusive(classes.standardise or (0, -1))) - set(classes.exclude)
         is_free = np.array(

@@ -182,10 +182,14 @@ class Deviations(Section):
 
 
 class Covariate(Section):
-    """Recruitment in a year is multiplied by exp(effect x that year's value)."""
+    """Recruitment in a year is multiplied by exp(effect x that year's value).
+
+    `centre` is first taken from each value: a number, or if true the mean over the model's years.
+    """
 
     data: TableReference
     effect: Parameter
+    centre: bool | float = False
 
 
 class Recruitment(Section):
