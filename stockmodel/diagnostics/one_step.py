@@ -1,75 +1,53 @@
 """One-step-ahead residuals: each observation's place in its distribution given all earlier ones.
 
 Classes of a composition are taken in turn, each given those before it (Trijoulet et al. 2023). With
-random effects, the distribution is a mixture over draws of them given the earlier years' data.
+random effects, the distribution is a mixture over them. Earlier years enter by the Laplace
+approximation, and the year's own earlier observations by importance sampling.
 """
 
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
-from stockmodel.inference.laplace import Marginal
+from stockmodel.diagnostics.conditionals import Conditional, conditionals
+from stockmodel.inference.laplace import Inner, Marginal
 from stockmodel.inference.mode import Mode
-from stockmodel.objective.replicates import kept_rows, observed_values, predictions, theta_of
+from stockmodel.objective.replicates import kept_rows, observed_values
 from stockmodel.parallel import single_threaded_algebra
 
-PARTICLES = 1000
-Piece = tuple[np.ndarray, np.ndarray, np.ndarray]
-"""For one observation, by draw: the CDF just below it and at it, and its log density."""
+STRATA, FEWEST_BATCHES, MOST_BATCHES = 32, 6, 96
+AIM, TOLERATED = 0.025, 0.1
+"""Monte Carlo standard errors of a residual: where drawing stops, and the most that is shown."""
+
+Cell = tuple[str, int, int]
+"""An observation's data set, and its row and column there."""
+Year = Callable[[np.ndarray], dict[Cell, Conditional]]
+"""A year's observations in order, by draw of random effects that are standard normal before it."""
 
 
-def _continuous(kind: str, observed: float, expected: np.ndarray, cv: np.ndarray) -> Piece:
-    z = normalised(kind, observed, expected, cv)
-    scale = cv * expected if kind == "normal" else np.sqrt(np.log1p(cv**2))
-    return special.ndtr(z), special.ndtr(z), -(z**2) / 2 - np.log(scale)
+class Normal(NamedTuple):
+    """A normal density of the random effects, as a precision and the precision times the mean."""
 
+    precision: np.ndarray
+    pull: np.ndarray
 
-def normalised(
-    kind: str, observed: np.ndarray | float, expected: np.ndarray, cv: np.ndarray
-) -> np.ndarray:
-    """Standard normal under a normal, lognormal or normal_log likelihood."""
-    if kind == "normal":
-        return (observed / expected - 1) / cv
-    sigma = np.sqrt(np.log1p(cv**2))
-    return np.log(observed / expected) / sigma + sigma / 2 * (kind == "lognormal")
+    def draw(self, along: np.ndarray, batches: int, random: np.random.Generator) -> np.ndarray:
+        """By batch, draw and effect. Each batch is stratified in the product with `along`."""
+        axes = np.linalg.inv(np.linalg.cholesky(self.precision))
+        noise = random.standard_normal((batches, STRATA, len(along)))
+        if length := np.linalg.norm(direction := axes @ along):
+            direction = direction / length
+            strata = special.ndtri((np.arange(STRATA) + random.random((batches, STRATA))) / STRATA)
+            noise += (strata - noise @ direction)[..., None] * direction
+        return (axes @ self.pull + noise) @ axes
 
-
-def _counted(
-    observed: np.ndarray, expected: np.ndarray, size: float, theta: np.ndarray | None
-) -> list[Piece | None]:
-    """Binomial or beta-binomial steps. The last class, and any with no fish left, has none."""
-    counts = size * observed / observed.sum()
-    if theta is not None:
-        counts = np.diff(np.round(np.cumsum(counts)), prepend=0)
-    pieces: list[Piece | None] = [None] * len(counts)
-    for place, count in enumerate(counts[:-1]):
-        left, own, rest = (
-            counts[place:].sum(),
-            expected[:, place],
-            expected[:, place + 1 :].sum(axis=1),
-        )
-        if left < 1e-9:
-            break
-        if theta is None:
-            # The binomial CDF as an incomplete beta function also serves counts that are not whole.
-            share = own / (own + rest)
-            below = special.betainc(left - count + 1, count, 1 - share) if count else 0 * share
-            at = (
-                special.betainc(left - count, count + 1, 1 - share)
-                if left > count
-                else 1 + 0 * share
-            )
-            pieces[place] = (
-                below,
-                at,
-                special.xlogy(count, share) + special.xlog1py(left - count, -share),
-            )
-        else:
-            law = stats.betabinom(int(left), theta * size * own, theta * size * rest)
-            masses = law.pmf(np.arange(count + 1)[:, None])
-            pieces[place] = masses[:-1].sum(axis=0), masses.sum(axis=0), np.log(masses[-1] + 1e-300)
-    return pieces
+    def log_density(self, effects: np.ndarray) -> np.ndarray:
+        root = np.linalg.cholesky(self.precision)
+        distance = effects @ root - np.linalg.solve(root, self.pull)
+        return np.log(np.diag(root)).sum() - (distance**2).sum(axis=-1) / 2
 
 
 def _with_fitted_q(mode: Mode) -> Mode:
@@ -83,8 +61,8 @@ def _with_fitted_q(mode: Mode) -> Mode:
     return replace(mode, problem=replace(problem, data=problem.data | held))
 
 
-def _draws_before(mode: Mode, row: int, random: np.random.Generator) -> np.ndarray | None:
-    """Vectors with random effects drawn given only the data of the years before `row`."""
+def _given_years_before(mode: Mode, row: int) -> Inner | None:
+    """The random effects, given only the data of the years before `row`."""
     problem = mode.problem
     earlier = np.arange(len(problem.years)) < row
     weights = {
@@ -95,48 +73,122 @@ def _draws_before(mode: Mode, row: int, random: np.random.Generator) -> np.ndarr
     surface = Marginal(
         replace(problem, data=problem.data | weights), mode.x, np.zeros(len(mode.x), bool)
     )
-    if (inner := surface.inner(surface.start)) is None:
-        return None
-    noise = random.standard_normal((PARTICLES // 2, len(surface.random)))
-    rows = np.tile(inner.x, (PARTICLES, 1))
-    rows[:, surface.random] += np.vstack([noise, -noise]) @ inner.axes.T
-    return rows
+    return surface.inner(surface.start)
+
+
+def _quantile(share: np.ndarray) -> np.ndarray:
+    return special.ndtri(np.clip(share, 1e-15, 1 - 1e-15))
+
+
+def _mixed(
+    year: Year,
+    cell: Cell,
+    proposals: list[Normal],
+    along: np.ndarray,
+    uniform: float,
+    random: np.random.Generator,
+) -> float:
+    """One residual, from as many batches of draws as it needs; NaN if it stays too noisy."""
+    log_weights, shares = [], []
+    count = 0
+    while count < MOST_BATCHES:
+        batches = count or FEWEST_BATCHES
+        count += batches
+        effects = np.hstack([each.draw(along, batches, random) for each in proposals])
+        proposed = special.logsumexp([each.log_density(effects) for each in proposals], axis=0)
+        log_weight = (-(effects**2).sum(axis=-1) / 2 - proposed).ravel()
+        for other, law in year(effects.reshape(len(log_weight), -1)).items():
+            if other == cell:
+                shares.append(law.share_below(uniform).reshape(batches, -1))
+                break
+            if law.informs:
+                log_weight = log_weight + law.log_density()
+        log_weights.append(log_weight.reshape(batches, -1))
+        weights = special.softmax(np.vstack(log_weights))
+        below, total = (weights * np.vstack(shares)).sum(axis=1), weights.sum(axis=1)
+        with np.errstate(all="ignore"):
+            jackknife = _quantile((below.sum() - below) / (1 - total))
+        error = np.sqrt((count - 1) * jackknife.var())
+        if (weights**2).sum() > 1 / STRATA:  # Too few draws count for the error to be known.
+            error = np.inf
+        if error < AIM:
+            break
+    return float(_quantile(below.sum())) if error < TOLERATED else np.nan
+
+
+def _filtered(
+    year: Year, centre: np.ndarray, uniforms: dict[Cell, float], random: np.random.Generator
+) -> Iterator[tuple[Cell, float]]:
+    """A year's residuals. A Kalman filter, linearised at `centre`, says where to draw.
+
+    Draws come from its state before the observation, from a wider one in case the model is far
+    from linear, and from its state after, which holds the tail that an outlier lies in.
+    """
+    step, identity = 1e-4, np.eye(len(centre))
+    before = Normal(identity, np.zeros(len(centre)))
+    for cell, law in year(np.vstack([centre, centre + step * identity])).items():
+        (link, information), density = law.link(), law.log_density()
+        along, slope = ((x[1:] - x[0]) / step for x in (link, density))
+        gain = information[0] * np.outer(along, along)
+        if not np.isfinite(gain + slope).all():
+            yield cell, np.nan
+            continue
+        after = Normal(before.precision + gain, before.pull + slope + gain @ centre)
+        wider = Normal(identity + (before.precision - identity) / 4, before.pull / 4)
+        yield cell, _mixed(year, cell, [before, wider, after], along, uniforms[cell], random)
+        before = after if law.informs else before
+
+
+def _with_random_effects(
+    mode: Mode, row: int, uniforms: dict[Cell, float], random: np.random.Generator
+) -> dict[Cell, float]:
+    problem = mode.problem
+    places = np.flatnonzero(problem.parameters.random & problem.parameters.free)
+    if (before := _given_years_before(mode, row)) is None:
+        return dict.fromkeys(uniforms, np.nan)
+
+    def year(effects: np.ndarray) -> dict[Cell, Conditional]:
+        rows = np.tile(before.x, (len(effects), 1))
+        rows[:, places] += effects @ before.axes.T
+        return conditionals(problem, row, problem.outputs(rows, ("expected/", "value/")))
+
+    after = _given_years_before(mode, row + 1) or before
+    centre = np.linalg.solve(before.axes, (after.x - before.x)[places])
+    return dict(_filtered(year, centre, uniforms, random))
 
 
 @single_threaded_algebra()
-def one_step_ahead(mode: Mode, seed: int) -> dict[str, np.ndarray]:
-    """By data set, shaped like its observations. NaN where there is none."""
+def one_step_ahead(
+    mode: Mode, seed: int, warnings: list[str] | None = None
+) -> dict[str, np.ndarray]:
+    """By data set, shaped like its observations. NaN where there is none.
+
+    Any that cannot be worked out closely enough are NaN too, and are named in `warnings`.
+    """
     mode = _with_fitted_q(mode)
     problem, random = mode.problem, np.random.default_rng(seed)
-    data_sets = problem.structure.data_sets
+    data_sets, drawing = problem.structure.data_sets, np.random.default_rng([seed, 1])
     residuals = {
         each.label: np.full(observed_values(problem, each).shape, np.nan) for each in data_sets
     }
-    is_random = (problem.parameters.random & problem.parameters.free).any()
     outputs = problem.outputs(mode.x[None])
+    lost: dict[str, list[int]] = {}
     for row in sorted({row for each in data_sets for row in kept_rows(problem, each)[1].tolist()}):
-        if is_random:
-            if (rows := _draws_before(mode, row, random)) is None:
-                continue
-            outputs = problem.outputs(rows, ("expected/", "value/"))
-        log_weights = np.zeros(PARTICLES if is_random else 1)
-        for each in data_sets:
-            for place in np.flatnonzero(kept_rows(problem, each)[1] == row):
-                expected, spread = (x[:, place] for x in predictions(problem, each, outputs))
-                observed, kind = observed_values(problem, each)[place], each.likelihood.kind
-                if kind.endswith("multinomial"):
-                    pieces = _counted(observed, expected, spread[0], theta_of(each, outputs))
-                else:
-                    columns = (x.reshape(len(x), -1).T for x in (expected, spread))
-                    pieces = [
-                        _continuous(kind, *c)
-                        for c in zip(np.ravel(observed), *columns, strict=True)
-                    ]
-                found = residuals[each.label][place : place + 1].reshape(-1)
-                for column, piece in enumerate(pieces):
-                    if piece is not None:
-                        weights = special.softmax(log_weights)
-                        share = weights @ (piece[0] + random.random() * (piece[1] - piece[0]))
-                        found[column] = special.ndtri(np.clip(share, 1e-15, 1 - 1e-15))
-                        log_weights = log_weights + piece[2]
+        laws = conditionals(problem, row, outputs)
+        uniforms = {cell: random.random() for cell in laws}
+        if (problem.parameters.random & problem.parameters.free).any():
+            found = _with_random_effects(mode, row, uniforms, drawing)
+        else:
+            found = {c: _quantile(law.share_below(uniforms[c]))[0] for c, law in laws.items()}
+        for (label, place, column), value in found.items():
+            residuals[label].reshape(len(residuals[label]), -1)[place, column] = value
+            if np.isnan(value):
+                lost.setdefault(label, []).append(problem.years[row])
+    if warnings is not None:
+        warnings += [
+            f"{len(years)} one-step-ahead residuals of {label} are left out, in "
+            f"{', '.join(map(str, sorted(set(years))))}: they could not be worked out to within "
+            f"{TOLERATED}. Read the Pearson residuals there."
+            for label, years in lost.items()
+        ]
     return residuals

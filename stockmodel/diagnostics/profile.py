@@ -12,7 +12,7 @@ from stockmodel.inference.mode import SCALES, Mode
 from stockmodel.spec import limits
 from stockmodel.spec.document import Document
 from stockmodel.spec.overrides import with_settings
-from stockmodel.spec.parameters import lookup
+from stockmodel.spec.parameters import lookup, source
 from stockmodel.spec.resolved import Spec, resolve
 from stockmodel.spec.schema.advice import Profile
 from stockmodel.spec.validate import validate
@@ -50,11 +50,13 @@ def _subject(mode: Mode, name: str) -> tuple[MakeTask, float | None, list[float]
     """
     spec, parameters = mode.problem.spec, mode.problem.parameters
     entry = lookup(spec.entries, name)
-    if entry and entry.parameter.same:
-        raise refuse(name, "This is tied.", f"Profile {entry.parameter.same} instead.")
+    owner = entry or next((e for e in spec.entries.values() if name in e.element_names), None)
+    if owner and owner.parameter.same and (root := source(spec.entries, owner)):
+        place = owner.element_names.index(name) if name in owner.element_names else 0
+        raise refuse(name, "This is tied.", f"Profile {root.element_names[place]} instead.")
     if entry and entry.axis and entry.parameter.start is None:
         raise refuse(name, "This is a vector.", f"Name one element, as {entry.element_names[0]}.")
-    entry = entry or next((e for e in spec.entries.values() if name in e.element_names), None)
+    entry = owner
     if entry and entry.parameter.start is None:
         is_nuisance, key = entry.parameter.nuisance, name if entry.axis else entry.path
 

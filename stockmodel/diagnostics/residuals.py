@@ -5,10 +5,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from stockmodel.diagnostics.conditionals import normalised
 from stockmodel.diagnostics.refit import Findings
 from stockmodel.inference.mode import Mode
 from stockmodel.objective.problem import Problem
-from stockmodel.objective.replicates import kept_rows, observed_values, predictions, theta_of
+from stockmodel.objective.replicates import (
+    kept_rows,
+    observed_values,
+    predictions,
+    theta_of,
+    unweighted,
+    weight_of,
+)
 from stockmodel.objective.structure import Composition, Index
 
 
@@ -71,10 +79,11 @@ def _sd(values: np.ndarray) -> float | None:
 
 
 def residuals(mode: Mode, seed: int) -> Findings:
-    from stockmodel.diagnostics.one_step import normalised, one_step_ahead
+    from stockmodel.diagnostics.one_step import one_step_ahead
 
     problem = mode.problem
-    outputs, ahead = problem.outputs(mode.x[None]), one_step_ahead(mode, seed)
+    warnings: list[str] = []
+    outputs, ahead = problem.outputs(mode.x[None]), one_step_ahead(mode, seed, warnings)
     rows: list[dict[str, Any]] = []
     ages: list[dict[str, Any]] = []
     statistics = {}
@@ -82,7 +91,8 @@ def residuals(mode: Mode, seed: int) -> Findings:
         label, fit = data_set.label, fitted(problem, data_set, outputs)
         pearson = standard = (fit.observed - fit.expected) / np.sqrt(fit.variance)
         if not fit.is_counted:
-            standard = normalised(data_set.likelihood.kind, fit.observed, fit.expected, fit.spread)
+            cv, weight = unweighted(problem, data_set, outputs)[1][0], weight_of(problem, data_set)
+            standard = normalised(data_set.likelihood.kind, fit.observed, fit.expected, cv, weight)
         columns = {"observed": fit.observed, "expected": fit.expected, "pearson": pearson}
         columns |= {"normalised": standard, "one_step_ahead": ahead[label]}
         cells = (
@@ -113,5 +123,7 @@ def residuals(mode: Mode, seed: int) -> Findings:
         }
     listed = [{"data_set": label, **found} for label, found in statistics.items()]
     return Findings(
-        {"data_sets": statistics}, {"statistics": listed, "residuals": rows, "mean_age": ages}
+        {"data_sets": statistics},
+        {"statistics": listed, "residuals": rows, "mean_age": ages},
+        warnings,
     )

@@ -16,29 +16,34 @@ from stockmodel.objective.structure import Composition, Index
 from stockmodel.spec import toml
 from stockmodel.spec.overrides import with_settings
 from stockmodel.spec.resolved import resolve
+from stockmodel.spec.tables.fields import MAX_CV
 
 NO_PROCESS_ERROR = 1e9
 """The n_process of a composition whose residuals need none."""
 
 MAX_ITERATIONS, SETTLED = 50, 1e-3
 
+LIMITS = {"process_cv": MAX_CV, "weight": 1e6}
+"""Where each search ends. A setting that reaches its limit is not an estimate."""
+
 
 def francis(fit: Fitted, table: Any, section: Any) -> float:
     """TA1.8 of Francis (2011): the weight at which the mean-age residuals have a variance of 1."""
     observed, expected, error = mean_ages(fit)
-    return section.weight / np.var((observed - expected) / error, ddof=1)
+    variance = np.var((observed - expected) / error, ddof=1) / section.weight
+    return 1 / max(variance, 1 / LIMITS["weight"])
 
 
 def n_process(fit: Fitted, table: Any, section: Any) -> float:
-    """N at which the squared Pearson residuals sum to the number of cells."""
+    """N at which the squared Pearson residuals, before any weight, sum to the number of cells."""
     squares = ((fit.observed - fit.expected) ** 2 / (fit.expected * (1 - fit.expected))).sum(axis=1)
 
     def excess(inverse: float) -> float:
-        return section.weight * (squares / (1 / table.n + inverse)).sum() - fit.observed.size
+        return (squares / (1 / table.n + inverse)).sum() - fit.observed.size
 
     if excess(1 / NO_PROCESS_ERROR) <= 0:
         return NO_PROCESS_ERROR
-    return 1 / optimize.brentq(excess, 0, 1 + section.weight * squares.sum(), xtol=1e-14)
+    return 1 / optimize.brentq(excess, 0, 1 + squares.sum(), xtol=1e-14)
 
 
 def process_cv(fit: Fitted, table: Any, section: Any) -> float:
@@ -48,7 +53,10 @@ def process_cv(fit: Fitted, table: Any, section: Any) -> float:
     def objective(cv: float) -> float:
         return float(score(prepare(fit.observed, table.cv, cv), fit.expected).sum())
 
-    best = optimize.minimize_scalar(objective, bounds=(0, 3), options={"xatol": 1e-7})
+    limit = LIMITS["process_cv"]
+    best = optimize.minimize_scalar(objective, bounds=(0, limit), options={"xatol": 1e-7})
+    if objective(limit) <= best.fun:
+        return limit
     return float(best.x) if best.fun < objective(0.0) - 1e-9 else 0.0
 
 
@@ -84,9 +92,8 @@ def _targets(
             else:
                 targets.append((data_set, method))
     if not targets:
-        raise refuse(
-            "method", "It applies to none of the data sets.", " ".join(skipped) or "Try another."
-        )
+        uses = "francis and n_process need a multinomial composition, and process_cv an index."
+        raise refuse("method", "It applies to none of the data sets.", " ".join([*skipped, uses]))
     return targets, skipped
 
 
@@ -112,7 +119,8 @@ def reweight(mode: Mode, methods: list[str]) -> Findings:
         )
         mode = find_mode(Problem.build(resolve(changed)), mode.x)
         is_settled = all(
-            abs(v - previous.get(k, np.inf)) <= SETTLED * max(v, 0.01) for k, v in settings.items()
+            abs(v - previous.get(k, np.inf)) <= SETTLED * max(v, 0.01 * (k[-1] == "process_cv"))
+            for k, v in settings.items()
         )
         if is_settled or not mode.converged:
             break
@@ -120,6 +128,12 @@ def reweight(mode: Mode, methods: list[str]) -> Findings:
         warnings.append(
             f"NOT CONVERGED: after {iteration} refits, the weights or the fit had not settled."
         )
+    at_limit = {keys: v for keys, v in settings.items() if v >= LIMITS.get(keys[-1], np.inf)}
+    warnings += [
+        f"NOT CONVERGED: {'.'.join(keys)} ended on the limit of its search, {value:g}, so it is "
+        "no estimate. Check that data set's values and units, and how the model predicts it."
+        for keys, value in at_limit.items()
+    ]
     content: dict[str, Any] = {"extends": "model/model.toml"}
     for (kind, label, key), value in settings.items():
         content.setdefault(kind, {}).setdefault(label, {})[key] = value
@@ -127,7 +141,7 @@ def reweight(mode: Mode, methods: list[str]) -> Findings:
     text += "# If you move this file, point extends at your own model.\n"
     outputs = mode.problem.outputs_at(mode.x)
     summary = {
-        "converged": is_settled and mode.converged,
+        "converged": is_settled and mode.converged and not at_limit,
         "methods": methods,
         "iterations": iteration,
         "settings": {".".join(keys): value for keys, value in settings.items()},

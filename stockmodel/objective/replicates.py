@@ -7,6 +7,9 @@ from stockmodel.objective.structure import Composition, Index
 
 Outputs = dict[str, np.ndarray]
 
+_WIDEST = 400.0
+"""The largest variance of logs, which keeps the cv finite at a weight near zero."""
+
 
 def kept_rows(problem: Problem, data_set: Index | Composition) -> tuple[np.ndarray, np.ndarray]:
     """The rows of a data set's table that the problem keeps, and their rows among the years."""
@@ -20,13 +23,15 @@ def observed_values(problem: Problem, data_set: Index | Composition) -> np.ndarr
     return problem.data[f"observed/{path}"][kept_rows(problem, data_set)[1]]
 
 
-def predictions(
+def weight_of(problem: Problem, data_set: Index | Composition) -> float:
+    """What divides a data set's variance. One with no weight is shown with its stated errors."""
+    return float(problem.data[f"weight/{data_set.likelihood.path}"].max()) or 1.0
+
+
+def unweighted(
     problem: Problem, data_set: Index | Composition, outputs: Outputs
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Expected values, and the cv or sample size, by draw and observed year.
-
-    These include process error, and the data set's weight as a divisor of the variance.
-    """
+    """Expected values, and the cv or sample size with process error, by draw and observed year."""
     path, places = data_set.likelihood.path, kept_rows(problem, data_set)[1]
     expected = outputs[f"expected/{data_set.label}"][:, places]
     spread = np.repeat(problem.data[f"spread/{path}"][None, places], len(expected), axis=0)
@@ -36,16 +41,20 @@ def predictions(
             spread = np.hypot(spread, extra)
         elif key == "n_process":
             spread = 1 / (1 / spread + 1 / extra)
-    weight = problem.data[f"weight/{path}"].max() or 1.0
+    return expected, spread
+
+
+def predictions(
+    problem: Problem, data_set: Index | Composition, outputs: Outputs
+) -> tuple[np.ndarray, np.ndarray]:
+    """As `unweighted`, with the weight as a divisor of the variance. It moves no expected value."""
+    expected, spread = unweighted(problem, data_set, outputs)
+    weight = weight_of(problem, data_set)
     if data_set.likelihood.kind.endswith("multinomial"):
         return expected, spread * weight
     if data_set.likelihood.kind == "normal":
         return expected, spread / np.sqrt(weight)
-    variance = np.log1p(spread**2)
-    if data_set.likelihood.kind == "lognormal":
-        # A weight changes the variance of the logs and leaves their mean, so it moves the mean.
-        expected = expected * np.exp((variance / weight - variance) / 2)
-    return expected, np.sqrt(np.expm1(variance / weight))
+    return expected, np.sqrt(np.expm1(np.minimum(np.log1p(spread**2) / weight, _WIDEST)))
 
 
 def theta_of(data_set: Index | Composition, outputs: Outputs) -> np.ndarray | None:

@@ -57,7 +57,7 @@ def read_table(source: tables.Source, kind: str, owner: Section | None) -> Any:
     return readers[kind](source)
 
 
-def keep_years(table: Table, years: range) -> Table:
+def keep_years(table: Table, years: range | np.ndarray) -> Table:
     """The part of a table that falls in `years`."""
     fields = vars(table)
     keep = np.isin(fields["year"], years)
@@ -112,13 +112,15 @@ def _mismatches(
             remedy = "Add rows with 0, or state the fishery's years = [first, last] beside file."
             yield "column year", f"There is no catch for {_years(needed)}.", remedy
     elif kind == "recruitment" and needed:
-        yield "column year", f"There is no value for {_years(needed)}.", "Add those years."
+        remedy = "Add those years, with the mean of the others where the value is unknown."
+        yield "column year", f"There is no value for {_years(needed)}.", remedy
     elif isinstance(owner, GrowthTable):
         if needed and owner.missing_years == "refuse":
             remedy = 'Add those years, or set missing_years = "mean".'
             yield "column year", f"There is no row for {_years(needed)}.", remedy
         if table.sexes and config.population.sexes == 1:
-            yield "column sex", "The model has one sex.", "Select one with where, or use two."
+            remedy = "Keep one sex's values (with where, if sex is a column), or use two sexes."
+            yield "column sex", "The model has one sex.", remedy
     elif isinstance(owner, Composition):
         yield from _class_mismatches(config, owner, table)
 
@@ -163,7 +165,8 @@ def _class_mismatches(
     if table.plus and not owner.plus_group:
         yield "header", "Its last age is a plus group.", "Remove plus_group = false."
     if not owner.sum_to_one and table.proportion.sum(axis=1).max() > 1.01:
-        yield "", "A year sums to over 1.", "With sum_to_one = false, give proportions."
+        place = f"row {table.rows[table.proportion.sum(axis=1).argmax()]}"
+        yield place, "A year sums to over 1.", "With sum_to_one = false, give proportions."
 
 
 def _years(years: list[int]) -> str:

@@ -6,6 +6,7 @@ from itertools import chain, islice
 import numpy as np
 
 from stockmodel.spec.checks import vague_priors
+from stockmodel.spec.outliers import odd_values, stray_in_covariate
 from stockmodel.spec.parameters import source
 from stockmodel.spec.resolved import Spec
 from stockmodel.spec.schema import sections
@@ -20,9 +21,27 @@ _FISH = {"fish": 1.0, "thousands": 1e3, "millions": 1e6}
 def doubts(spec: Spec) -> Iterator[str]:
     yield from islice(chain(_weights(spec, 0), _weights(spec, -1)), 1)
     yield from _catches(spec)
+    yield from odd_values(spec)
+    yield from _origins(spec)
     yield from _loose_ends(spec)
     for keys, message, remedy in vague_priors(spec.entries):
         yield f"{'.'.join(keys)}: {message} {remedy}"
+
+
+def _origins(spec: Spec) -> Iterator[str]:
+    """R0 is recruitment where a covariate is 0, so a distant 0 ties the effect to the scale."""
+    for label, covariate in spec.config.recruitment.covariate.items():
+        path = f"recruitment.covariate.{label}"
+        table = spec.tables[path]
+        is_used = np.isin(table.year, spec.config.population.years)
+        values = table.value[is_used & ~stray_in_covariate(table.value)]
+        is_switch = set(values) <= {0, 1}
+        if covariate.centre is False and not is_switch and abs(values.mean()) > values.std():
+            yield (
+                f"{path} has a mean of {values.mean():.4g}, far from 0 beside its s.d. of "
+                f"{values.std():.3g}. R0 and B0 describe the stock where it is 0, which distorts "
+                "them and the effect. Set centre = true, or centre = 0 if that origin is meant."
+            )
 
 
 def _loose_ends(spec: Spec) -> Iterator[str]:
@@ -96,7 +115,8 @@ def _catches(spec: Spec) -> Iterator[str]:
             if len(near) > 1 and not near.min() / 300 < catch < near.max() * 300:
                 yield (
                     f"The {year} catch of fishery {label}, {catch:,.6g}, looks a thousand times "
-                    "off the years around it. Check its units."
+                    "off the years around it. Check its units, in row "
+                    f"{table.rows[table.year == year][0]}."
                 )
     sizes = {"B0's start": _typical(spec, "recruitment.b0")} if config.recruitment.b0 else {}
     for label, index in config.index.items():

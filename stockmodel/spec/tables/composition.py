@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .fields import MAX_CV, parse_class, read_cvs
+from .fields import CODED, MAX_CV, is_code, parse_class, read_cvs
 from .grid import Column, Grid
 from .layout import Columns, Layout, arrange, take_columns
 from .numbers import hundredth
@@ -108,6 +108,11 @@ def _check_values(layout: Layout, values: Floats, observed: Flags, lognormal: bo
         "The value is missing, but the year has others.",
         "Write 0 if no fish were found, or leave the whole year out.",
     )
+    layout.refuse(
+        (values < 0) & is_code(values),
+        CODED,
+        "Write 0 if no fish were found, or leave the whole year out.",
+    )
     layout.refuse(values < 0, "{} is negative.", "Write 0 or more.")
     empty = (values == 0).all(axis=1)
     for index in layout.first_rows()[empty].tolist():
@@ -117,7 +122,7 @@ def _check_values(layout: Layout, values: Floats, observed: Flags, lognormal: bo
         layout.refuse(
             (values == 0) & ~empty[:, None],
             "A lognormal composition cannot have a zero.",
-            "Pool the sparse ages, or use a multinomial likelihood.",
+            "Pool the sparse ages, or use a multinomial likelihood with a column 'n'.",
         )
 
 

@@ -11,6 +11,7 @@ from .header import name_key
 from .source import MAX_AGE, MAX_YEAR, Flags, Floats
 
 MAX_CV = 3.0
+CODED = "{} looks like a code for a missing value."
 SEXES = {
     **dict.fromkeys(("m", "male", "males"), "male"),
     **dict.fromkeys(("f", "female", "females"), "female"),
@@ -22,6 +23,12 @@ _CLASS = re.compile(
     r"(?P<age>\d{1,3})(?:[.,]0+)?(?P<plus>_?\+|\.|[_.]?plus)?",
     re.ASCII,
 )
+
+
+def is_code(values: Floats) -> Flags:
+    """Which values are written all in nines, as -9, -99.9 and 9999 are, like codes for missing."""
+    nines = [float("9" * whole + "." + "9" * part) for whole in range(1, 10) for part in range(5)]
+    return np.isin(np.abs(values), nines) & (values != 9)
 
 
 class AgeClass(NamedTuple):
@@ -60,12 +67,13 @@ def read_cvs(grid: Grid, column: Column, needed: Flags) -> Floats:
     cv = grid.numbers(column)
     remedy = "Give the c.v. as a fraction above zero, such as 0.25."
     grid.refuse(needed & np.isnan(cv), column, "The cv is missing.", remedy)
+    grid.refuse(needed & is_code(cv), column, CODED, remedy)
     grid.refuse(needed & (cv <= 0), column, "The cv {} is not above zero.", remedy)
     grid.refuse(
         needed & (cv > MAX_CV),
         column,
         "The cv {} looks like a percentage.",
-        "Write a fraction: 0.25 for 25%.",
+        f"Write a fraction, at most {MAX_CV:g}: 0.25 for 25%.",
     )
     return cv
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .fields import read_cvs, read_years
+from .fields import CODED, is_code, read_cvs, read_years
 from .grid import Column, Grid
 from .header import YEAR_NAMES
 from .reading import read_grid
@@ -20,6 +20,9 @@ _INDEX_NAMES = (
     *("biomass" + unit for unit in _IN_TONNES),
 )
 _MISSING_CODES = (-999.0, -9999.0)
+COVARIATE_REMEDY = (
+    "Give a value, such as the mean of the others. Only a row outside the model's years can go."
+)
 
 
 @dataclass(frozen=True)
@@ -48,8 +51,10 @@ def read_catch(source: Source) -> Yearly:
     grid.check_columns()
     year, order = _ordered_years(grid, year_column)
     catch = grid.numbers(column)
-    grid.refuse(np.isnan(catch), column, "The catch is missing.", "Write 0 for no catch.")
-    grid.refuse(catch < 0, column, "The catch {} is negative.", "Write 0 for no catch.")
+    remedy = "Write 0 for no catch, or your best estimate if it is unknown."
+    grid.refuse(np.isnan(catch), column, "The catch is missing.", remedy)
+    grid.refuse((catch < 0) & is_code(catch), column, CODED, remedy)
+    grid.refuse(catch < 0, column, "The catch {} is negative.", remedy)
     if not np.isnan(year).any():
         for position in (np.diff(year[order]) > 1).nonzero()[0]:
             first, last = int(year[order[position]]) + 1, int(year[order[position + 1]]) - 1
@@ -74,10 +79,8 @@ def read_covariate(source: Source) -> Yearly:
     grid.check_columns()
     year, order = _ordered_years(grid, year_column)
     value = grid.numbers(column)
-    remedy = "Give a value, or remove the row."
-    grid.refuse(np.isnan(value), column, "The value is missing.", remedy)
-    coded = np.isin(value, _MISSING_CODES)
-    grid.refuse(coded, column, "{} looks like a code for a missing value.", remedy)
+    grid.refuse(np.isnan(value), column, "The value is missing.", COVARIATE_REMEDY)
+    grid.refuse(np.isin(value, _MISSING_CODES), column, CODED, COVARIATE_REMEDY)
     grid.check()
     return Yearly(year[order].astype(np.int64), value[order], grid.rows[order])
 
@@ -90,11 +93,20 @@ def read_index(source: Source) -> Index:
     grid.check_columns()
     year, order = _ordered_years(grid, year_column)
     value = grid.numbers(column)
+    grid.refuse((value < 0) & is_code(value), column, CODED, "Remove the row or write NA.")
     grid.refuse(
-        value <= 0,
+        value < 0,
         column,
-        "The value {} is not above zero, so it has no logarithm.",
-        "Remove the row or write NA.",
+        "The value {} is negative. Under every likelihood an index is proportional to abundance, "
+        "so centred, standardised and logged indices are not supported.",
+        "Give the whole index on its original scale. Leaving out its low years would bias it.",
+    )
+    grid.refuse(
+        value == 0,
+        column,
+        "The value {} is not above zero, and an index of zero is not supported.",
+        "Remove the row or write NA if nothing was measured. For a true zero, pool ages or areas, "
+        "or give a small value with a large cv.",
     )
     cv = read_cvs(grid, cv_column, value > 0)
     if grid.missing(column).all():
