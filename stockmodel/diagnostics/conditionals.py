@@ -1,5 +1,6 @@
 """Each observation's distribution, given the parameters and the classes before it in its sample."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -120,7 +121,7 @@ def conditionals(
         for place in np.flatnonzero(kept_rows(problem, each)[1] == row).tolist():
             expected, spread = (x[:, place] for x in unweighted(problem, each, outputs))
             observed = observed_values(problem, each)[place]
-            laws: list[Counted] | list[Measured]
+            laws: Sequence[Conditional]
             if kind.endswith("multinomial"):
                 theta = theta_of(each, outputs)
                 laws = _counted(observed, expected, spread[0] * weight, theta, informs)
@@ -130,6 +131,6 @@ def conditionals(
                     Measured(kind, seen, mean, cv, weight, informs)
                     for seen, mean, cv in zip(np.ravel(observed), *columns, strict=True)
                 ]
-            for column, law in enumerate(laws):
+            for column, law in enumerate[Conditional](laws):
                 found[each.label, place, column] = law
     return found

@@ -18,7 +18,7 @@ from stockmodel.inference.mode import Mode
 from stockmodel.objective.replicates import kept_rows, observed_values
 from stockmodel.parallel import single_threaded_algebra
 
-STRATA, FEWEST_BATCHES, MOST_BATCHES = 32, 6, 96
+STRATA, FEWEST_BATCHES, MOST_BATCHES = 32, 12, 96
 AIM, TOLERATED = 0.025, 0.1
 """Monte Carlo standard errors of a residual: where drawing stops, and the most that is shown."""
 
