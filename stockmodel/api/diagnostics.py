@@ -9,7 +9,6 @@ from stockmodel.results.checkpoints import resumable
 from stockmodel.results.folder import safe_name
 from stockmodel.results.record import Record
 from stockmodel.spec import limits
-from stockmodel.spec.plausibility import doubts
 
 if TYPE_CHECKING:
     from stockmodel.api.model import Model
@@ -121,7 +120,7 @@ def _run(
         findings = work(Batch(checkpoint, scheduler))
         summary = problem_heading(model._problem, model._seed) | findings.summary
         summary["notes"] = [*notes, *summary["notes"]]
-        summary["warnings"] = [*findings.warnings, *doubts(model._spec)]
+        summary["warnings"] = findings.warnings
         summary["converged"] = summary.get("converged", True) and model._fitted().converged
         if not model._fitted().converged:
             summary["warnings"].append("NOT CONVERGED: the fit that this starts from.")

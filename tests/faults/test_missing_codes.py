@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 from support.copies import checked, edit
-from support.diagnosed import model_of
 from support.models import AGES, BASE, WEIGHED, YEARS, catch_table, csv
 
 from stockmodel import InputError
@@ -92,8 +91,3 @@ def test_lists_in_the_model_file():
     values = np.where(np.array(AGES) == 3, 999, 0.3 * np.array(AGES)).tolist()
     toy = BASE.vary({"growth": {"type": "weights", "values": values}, "length_weight": None})
     assert any(each.startswith("growth.values, age 3: 999") for each in warnings(toy))
-
-
-def test_a_diagnostic_repeats_the_warning():
-    found = model_of(with_cell(BASE, "index", 4, 1, 9999)).residuals().summary["warnings"]
-    assert any("index.csv, row 4" in each for each in found)
