@@ -7,6 +7,7 @@ leading underscore, are the public interface; the sub-packages are not.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from stockmodel import engine  # noqa: F401  (reads the source before the rest is imported)
 from stockmodel.errors import InputError
 
 if TYPE_CHECKING:
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     from stockmodel.api.result import Result
     from stockmodel.api.runs import open_run
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Fit",
     "InputError",

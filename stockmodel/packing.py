@@ -9,6 +9,8 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from stockmodel.runtime import to_device
+
 
 @jax.tree_util.register_static
 @dataclass(frozen=True)
@@ -52,7 +54,7 @@ class Packed:
             for part, array in value.items() if isinstance(value, dict) else [("", value)]:
                 flat[f"{key}\n{part}"] = np.asarray(array, float)
         layout = Layout(tuple((name, array.shape) for name, array in flat.items()))
-        return cls(jax.device_put(np.concatenate([x.ravel() for x in flat.values()])), layout)
+        return cls(to_device(np.concatenate([x.ravel() for x in flat.values()])), layout)
 
     def unpacked(self, after: Any = None) -> dict[str, Any]:
         """With `after`, a value of the enclosing loop, the slicing stays inside that loop.

@@ -13,6 +13,7 @@ from stockmodel.errors import Fault, InputError, refuse
 from stockmodel.results.checkpoints import resumable
 from stockmodel.results.comparison import comparison_record, fitted_run, sampled_run, with_loo
 from stockmodel.results.folder import RunFolder
+from stockmodel.results.record import other_engine
 from stockmodel.spec import limits
 from stockmodel.spec.overrides import with_settings
 from stockmodel.spec.resolved import resolve
@@ -30,13 +31,15 @@ def compare(
     """Fit or sample several models and set them side by side.
 
     Each model is run at every combination of the values in `vary`. `settings` apply to all. A saved
-    run's own results are used if they still match its inputs.
+    run's own results are used if they still match its inputs, and this engine gave them.
     """
     runs = _runs(models, vary or {}, settings or {}, seed)
     found = {}
     for label, model in runs.items():
         own = model._posterior if posterior else model._fit
-        if record := own._record if own else model._saved("sample" if posterior else "fit"):
+        is_current = own and not other_engine(own._record.summary)
+        stage = "sample" if posterior else "fit"
+        if record := own._record if own and is_current else model._saved(stage):
             found[label] = with_loo(record) if posterior else record.summary
     waiting = [label for label in runs if label not in found]
     tasks = [

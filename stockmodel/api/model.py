@@ -1,21 +1,22 @@
 """A model, and the verbs that apply to it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-import stockmodel
 from stockmodel.api.diagnostics import Diagnostics
 from stockmodel.api.fit import Evaluation, Fit
 from stockmodel.api.posterior import Posterior, run_sampler
 from stockmodel.api.result import Result
 from stockmodel.api.sources import find_document
 from stockmodel.errors import InputError, refuse
+from stockmodel.progress import say
 from stockmodel.results.check import check_record
 from stockmodel.results.folder import RunFolder
-from stockmodel.results.record import Record, load_record, load_summary
+from stockmodel.results.record import Record, load_record, load_summary, other_engine
 from stockmodel.spec.overrides import with_settings
 from stockmodel.spec.plausibility import doubts
 from stockmodel.spec.resolved import Spec, resolve
@@ -43,6 +44,15 @@ def load(
     return Model(resolve(with_settings(find_document(model), settings or {})), out, seed)
 
 
+@contextmanager
+def _float64() -> Iterator[None]:
+    """`runtime.float64`, without importing JAX until a verb needs it."""
+    from stockmodel.runtime import float64
+
+    with float64():
+        yield
+
+
 class Model(Diagnostics):
     """A checked model. Get one from `load`."""
 
@@ -53,6 +63,7 @@ class Model(Diagnostics):
         self._out = None if out is None else Path(out)
         self._fit: Fit | None = None
         self._posterior: Posterior | None = None
+        self._outdated: set[str] = set()
 
     @property
     def name(self) -> str:
@@ -62,6 +73,7 @@ class Model(Diagnostics):
         """What the model holds, and any inputs that are valid but look wrong."""
         return self._keep(Result(check_record(self._spec, self._seed), self._spec.document))
 
+    @_float64()
     def evaluate(self, parameters: Mapping[str, Any] | PathName | None = None) -> Evaluation:
         """The objective and outputs without estimation: at the start values, or at `parameters`."""
         from stockmodel.api.parameter_values import parameter_rows
@@ -74,14 +86,13 @@ class Model(Diagnostics):
         record = evaluation_record(self._problem, rows, warnings, self._seed)
         return self._keep(Evaluation(record, self._spec.document))
 
+    @_float64()
     def fit(self, parameters: Mapping[str, Any] | PathName | None = None) -> Fit:
         """Estimate the parameters, with standard errors. Check `converged` on the result.
 
         The search begins at the model's start values, or at `parameters`.
         """
         from stockmodel.api.parameter_values import parameter_rows
-        from stockmodel.inference.mode import find_mode
-        from stockmodel.results.fit import fit_record
 
         start = None
         warnings: list[str] = []
@@ -91,6 +102,13 @@ class Model(Diagnostics):
             warnings += [f"The fit began at the first of {len(rows)} sets of values."] * (
                 len(rows) > 1
             )
+        return self._fit_from(start, warnings)
+
+    @_float64()
+    def _fit_from(self, start: Any, warnings: list[str]) -> Fit:
+        from stockmodel.inference.mode import find_mode
+        from stockmodel.results.fit import fit_record
+
         self._problem.compile_together()
         record = fit_record(find_mode(self._problem, start), self._seed)
         record.summary["warnings"] += [*warnings, *doubts(self._spec)]
@@ -98,6 +116,7 @@ class Model(Diagnostics):
         self._fit = self._keep(Fit(record, self))
         return self._fit
 
+    @_float64()
     def sample(
         self,
         *,
@@ -122,6 +141,7 @@ class Model(Diagnostics):
         )
         return self._posterior
 
+    @_float64()
     def project(
         self,
         *,
@@ -157,8 +177,11 @@ class Model(Diagnostics):
             parameters=parameters,
             draws=draws,
         )
+        if not approximate and parameters is None:
+            self._note_origin_of_draws(record)
         return self._keep(Result(record, spec.document))
 
+    @_float64()
     def yields(
         self,
         *,
@@ -170,6 +193,8 @@ class Model(Diagnostics):
         from stockmodel.api.advice import yields
 
         record = yields(self, approximate=approximate, parameters=parameters, draws=draws)
+        if not approximate and parameters is None:
+            self._note_origin_of_draws(record)
         return self._keep(Result(record, self._spec.document))
 
     def rules(self, biomass: float | Sequence[float], *, mean_size: float | None = None) -> Result:
@@ -188,12 +213,14 @@ class Model(Diagnostics):
         return repr(Result(check_record(self._spec, self._seed)))
 
     @cached_property
+    @_float64()
     def _problem(self) -> "Problem":
         from stockmodel.objective.problem import Problem
 
         return Problem.build(self._spec)
 
     @cached_property
+    @_float64()
     def _mode(self) -> "Mode":
         """Rebuilt from the estimates, so that it is the same after a fresh or a reused fit."""
         from stockmodel.inference.mode import find_mode
@@ -201,6 +228,11 @@ class Model(Diagnostics):
         return find_mode(self._problem, self._fitted()._record.groups[""]["estimate"])
 
     def _fitted(self) -> Fit:
+        if self._fit and (engine := other_engine(self._fit._record.summary)):
+            say(f"The fit came from {engine}, so it is made again from its estimates.")
+            start = self._fit._record.groups[""]["estimate"]
+            is_alike = len(start) == len(self._problem.parameters.names)
+            return self._fit_from(start if is_alike else None, [])
         if self._fit is None and (record := self._saved("fit")):
             self._fit = Fit(record, self)
         return self._fit or self.fit()
@@ -210,16 +242,24 @@ class Model(Diagnostics):
             self._posterior = Posterior(record, self)
         return self._posterior or self.sample()
 
+    def _note_origin_of_draws(self, record: Record) -> None:
+        if self._posterior and (engine := other_engine(self._posterior._record.summary)):
+            warning = f"The posterior draws came from {engine}. Sample again for this engine's."
+            record.summary.setdefault("warnings", []).append(warning)
+
     def _saved(self, stage: str, **expected: Any) -> Record | None:
-        """A stage in the run folder, if it is whole, and this version made it from these inputs."""
+        """A stage in the run folder, if it is whole, and this engine made it from these inputs."""
         if self._out is None:
             return None
         folder = RunFolder(self._out)
         summary = load_summary(folder, stage) or {}
         expected |= {"input_hash": self._spec.input_hash, "notes": self._spec.notes}
-        versions = summary.get("versions")
-        is_own = isinstance(versions, dict) and versions.get("stockmodel") == stockmodel.__version__
-        if not is_own or any(summary.get(key) != value for key, value in expected.items()):
+        if any(summary.get(key) != value for key, value in expected.items()):
+            return None
+        if engine := other_engine(summary):
+            if stage not in self._outdated:
+                say(f"The saved '{stage}' came from {engine}, and is not reused.")
+                self._outdated.add(stage)
             return None
         try:
             return load_record(folder, stage)

@@ -65,7 +65,6 @@ def run_sampler(model: "Model", **options: Any) -> Posterior:
 
     import jax
 
-    import stockmodel
     from stockmodel.inference.sampling.sampler import Sampler
     from stockmodel.inference.sampling.settings import choose_settings
     from stockmodel.progress import progress
@@ -76,16 +75,7 @@ def run_sampler(model: "Model", **options: Any) -> Posterior:
     spec, settings = model._spec, choose_settings(model._problem, **options)
     if record := model._saved("sample", seed=model._seed, settings=plain(asdict(settings))):
         return Posterior(record, model)
-    key = digest(
-        [
-            spec.input_hash,
-            model._seed,
-            settings,
-            stockmodel.__version__,
-            jax.__version__,
-            version("numpyro"),
-        ]
-    )
+    key = digest([spec.input_hash, model._seed, settings, jax.__version__, version("numpyro")])
     with resumable(model._out, "sample") as checkpoint:
         sampler = Sampler(model._mode, settings, model._seed)
         with progress() as update:

@@ -1,16 +1,19 @@
 """Runs many independent fits: on this machine's cores or on a Dask cluster, and resumably."""
 
 import json
+import queue
 from collections.abc import Callable, Iterator
 from concurrent import futures
 from dataclasses import dataclass
 from typing import Any
 
 import stockmodel
+from stockmodel.engine import source_digest
 from stockmodel.errors import refuse
 from stockmodel.inference.sampling.checkpoint import Store
 from stockmodel.parallel import cores
-from stockmodel.progress import progress
+from stockmodel.progress import progress, say
+from stockmodel.runtime import float64
 from stockmodel.spec.resolved import Spec, digest
 
 Outcome = dict[str, Any]
@@ -28,16 +31,23 @@ class Task:
     @property
     def key(self) -> str:
         spec, name = self.spec, self.function.__name__
-        return digest(
-            [stockmodel.__version__, name, spec.input_hash, spec.name, spec.notes, self.options]
-        )
+        return digest([name, spec.input_hash, spec.name, spec.notes, self.options])
 
 
 def _attempt(task: Task) -> str:
     try:
-        return json.dumps(task.function(task.spec, **task.options))
+        with float64():
+            return json.dumps(task.function(task.spec, **task.options))
     except Exception as error:
         return _failure(error)
+
+
+def _attempt_on_worker(task: Task, engine: str) -> str:
+    """A worker may join late, or import changed source as it works, so each result is checked."""
+    text = _attempt(task) if source_digest() == engine else ""
+    if source_digest() != engine:
+        raise RuntimeError("Its worker runs another engine.")
+    return text
 
 
 def _failure(error: BaseException) -> str:
@@ -78,12 +88,54 @@ class Batch:
             message = f"No scheduler answers at {self.scheduler}: {error}."
             raise refuse("scheduler", message, "Check its address, as tcp://host:8786.") from None
         with client:
-            numbers = {client.submit(_attempt, task, pure=False): n for n, task in tasks.items()}
-            for future in distributed.as_completed(numbers, loop=client.loop):
+            engine, finished = source_digest(), queue.SimpleQueue[Any]()
+            _check_workers(client, engine)
+            numbers = {
+                client.submit(_attempt_on_worker, task, engine, pure=False): number
+                for number, task in tasks.items()
+            }
+            for future in numbers:
+                future.add_done_callback(finished.put)
+            for _ in numbers:
+                future = self._next_finished(client, finished)
                 try:
-                    yield numbers[future], future.result()
-                except Exception as error:  # A worker died, or lacks this package.
-                    yield numbers[future], _failure(error)
+                    text = future.result()
+                except Exception as error:  # A worker died, or has joined with another engine.
+                    _check_workers(client, engine)
+                    text = _failure(error)
+                yield numbers[future], text
+
+    def _next_finished(self, client: Any, finished: queue.SimpleQueue[Any]) -> Any:
+        """There is no time limit, since a cluster's workers may be queueing for their machines."""
+        had_workers = True
+        while True:
+            try:
+                return finished.get(timeout=1)
+            except queue.Empty:
+                has_workers = client.status != "running" or bool(client.nthreads())
+                if had_workers and not has_workers:
+                    say(
+                        f"Waiting for a worker: the scheduler at {self.scheduler} has none. "
+                        f"Start one with `dask worker {self.scheduler}`, or stop with Ctrl-C."
+                    )
+                had_workers = has_workers
+
+
+def _check_workers(client: Any, engine: str) -> None:
+    """A worker that cannot import the question lacks this engine. One that has gone is no risk."""
+    answers = client.run(source_digest, on_error="return")
+    others = [
+        address
+        for address, answer in sorted(answers.items())
+        if answer != engine and not isinstance(answer, OSError)
+    ]
+    if others:
+        message = (
+            f"{len(others)} of {len(answers)} workers, such as {others[0]}, lack this engine "
+            f"(stockmodel {stockmodel.__version__}, source {engine}), so their numbers may differ."
+        )
+        remedy = "Install the same stockmodel on the workers and here, and restart them all."
+        raise refuse("scheduler", message, remedy)
 
 
 def _on_threads(tasks: dict[int, Task]) -> Iterator[tuple[int, str]]:

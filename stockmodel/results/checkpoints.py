@@ -4,13 +4,15 @@ import contextlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from os import PathLike
+from pathlib import Path
 
+from stockmodel.engine import source_digest
 from stockmodel.results.folder import RunFolder, write_atomically
 
 
 @dataclass(frozen=True)
 class Checkpoint:
-    """One piece of a stage's work. `key` is a digest of all that the piece depends on."""
+    """One piece of a stage's work. `key` is a digest of its inputs; no other engine finds it."""
 
     folder: RunFolder
     stage: str
@@ -18,13 +20,16 @@ class Checkpoint:
 
     def read(self) -> bytes | None:
         try:
-            return (self.folder.scratch(self.stage) / self.key).read_bytes()
+            return self._path().read_bytes()
         except OSError:
             return None
 
     def write(self, content: bytes) -> None:
         with contextlib.suppress(OSError):  # Without a checkpoint the run still finishes.
-            write_atomically(self.folder.scratch(self.stage) / self.key, content)
+            write_atomically(self._path(), content)
+
+    def _path(self) -> Path:
+        return self.folder.scratch(self.stage) / f"{self.key}-{source_digest()}"
 
 
 @contextlib.contextmanager

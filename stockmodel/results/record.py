@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 import stockmodel
+from stockmodel.engine import source_digest
 from stockmodel.errors import Fault, InputError
 from stockmodel.results.folder import RunFolder, safe_name
 from stockmodel.results.netcdf import Arrays, from_netcdf, to_netcdf
@@ -75,9 +76,23 @@ def plain(item: Any) -> Any:
     return item
 
 
+def _this_engine() -> dict[str, str]:
+    return {"stockmodel": stockmodel.__version__, "engine": source_digest()}
+
+
+def other_engine(summary: dict[str, Any]) -> str | None:
+    """The engine that gave a summary, in words, or None if it is this one."""
+    versions = summary.get("versions")
+    versions = versions if isinstance(versions, dict) else {}
+    if _this_engine().items() <= versions.items():
+        return None
+    source = f", source {versions['engine']}" if "engine" in versions else ""
+    return f"another engine (stockmodel {versions.get('stockmodel', 'of unknown version')}{source})"
+
+
 def heading(model: str, notes: list[str], input_hash: str, seed: int | None) -> dict[str, Any]:
     """How every summary begins."""
-    versions = {"stockmodel": stockmodel.__version__, "python": platform.python_version()}
+    versions = _this_engine() | {"python": platform.python_version()}
     for name in _LIBRARIES:
         if version := getattr(sys.modules.get(name), "__version__", None):
             versions[name] = version
