@@ -72,15 +72,18 @@ def expected_indices(structure: Structure, inputs: Inputs, years: Year) -> dict[
     for path in dict.fromkeys(index.nuisance for index in structure.indices if index.nuisance):
         sharing = [index for index in structure.indices if index.nuisance == path]
         prior = next(prior.form for prior in structure.priors if prior.form.path == path)
-        q = _nuisance_q(inputs, sharing, prior, abundance)
+        q, inputs.values[f"sums/{path}"] = _nuisance_q(inputs, sharing, prior, abundance)
         inputs.values.update({f"index.{index.label}.q": q for index in sharing})
     return {label: inputs.values[f"index.{label}.q"] * seen for label, seen in abundance.items()}
 
 
 def _nuisance_q(
     inputs: Inputs, indices: list[Index], prior: Form, abundance: dict[str, Array]
-) -> Array:
-    """The q that minimises the likelihoods that share it plus its prior, within its bounds."""
+) -> tuple[Array, Array]:
+    """The q that minimises the likelihoods that share it plus its prior, within its bounds.
+
+    Also the three sums that give the objective at any other q: see `nuisance`.
+    """
     is_normal = indices[0].likelihood.kind == "normal"
     count = first = second = jnp.zeros(())
     for index in indices:
@@ -95,18 +98,18 @@ def _nuisance_q(
         else:
             first += (precision * (terms["centre"] - jnp.log(seen))).sum()
             second += precision.sum()
-    log_term = float(prior.kind != "uniform")
+    count += float(prior.kind != "uniform")
     if is_normal:
-        count = count + log_term + TINY
+        count += TINY
         q = (jnp.sqrt(first**2 + 4 * count * second + TINY) - first) / (2 * count)
     else:
         if prior.kind == "lognormal":
             variance = jnp.log1p(inputs.data[f"prior/{prior.path}/cv"] ** 2)
             first += jnp.log(inputs.data[f"prior/{prior.path}/mean"]) / variance - 0.5
             second += 1 / variance
-        q = jnp.exp(jnp.maximum((first - log_term) / (second + TINY), -300.0))
+        q = jnp.exp(jnp.maximum((first - count) / (second + TINY), -300.0))
     lower, upper = inputs.data[f"bounds/{prior.path}"]
-    return jnp.clip(q, lower, upper)
+    return jnp.clip(q, lower, upper), jnp.stack([count, first, second])
 
 
 def classify(inputs: Inputs, composition: Composition) -> Array:

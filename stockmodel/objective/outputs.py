@@ -33,6 +33,11 @@ def outputs(structure: Structure, x: Array, data: Data) -> dict[str, Array]:
             for each in structure.data_sets
             for key in each.likelihood.keys
         },
+        "nuisance": {
+            index.nuisance: evaluation.inputs.values[f"sums/{index.nuisance}"]
+            for index in structure.indices
+            if index.nuisance
+        },
         "shortfall": {
             label: jnp.where(fleet.capped, fleet.asked - fleet.taken, 0.0)
             for label, fleet in evaluation.caught.items()

@@ -6,9 +6,12 @@ from typing import Any
 import numpy as np
 
 from stockmodel.casal.parameter_file import write_parameters
+from stockmodel.casal.syntax import to_number
+from stockmodel.objective.nuisance import with_own_errors
 from stockmodel.objective.problem import Problem, group
 from stockmodel.results.record import heading
 from stockmodel.results.tidy import Table
+from stockmodel.spec.parameters import Entry
 
 Statistics = dict[str, dict[str, np.ndarray]]
 """Outputs by statistic, such as "estimate" and "se", and then by key."""
@@ -48,9 +51,28 @@ def problem_heading(problem: Problem, seed: int | None) -> dict[str, Any]:
     }
 
 
-def quantity_name(problem: Problem, key: str) -> str:
-    """A nuisance q goes by the name that the model gives it."""
-    return problem.spec.entries[key].name if key in problem.spec.entries else key
+def quantity_names(problem: Problem, outputs: dict[str, np.ndarray]) -> dict[str, str]:
+    """By key. A nuisance q goes by the name that the model gives it, unless that is in use."""
+    keys, entries = list(group(outputs, "quantity")), problem.spec.entries
+    taken = {*keys, *entries, *problem.parameters.names, *(f"current_{key}" for key in CURRENT)}
+    names = {key: key for key in keys}
+    for key in keys:
+        if (entry := entries.get(key)) and not entry.grouped and entry.name not in taken:
+            names[key] = entry.name
+    return names
+
+
+def named_entries(problem: Problem) -> dict[str, list[Entry]]:
+    """The estimated parameters, by name. Scalars may share one."""
+    named: dict[str, list[Entry]] = {}
+    for entry in problem.parameters.entries:
+        named.setdefault(entry.name, []).append(entry)
+    return named
+
+
+def places_of(problem: Problem, entries: list[Entry]) -> list[int]:
+    spans = (problem.parameters.slices[entry.path] for entry in entries)
+    return [place for span in spans for place in range(span.start, span.stop)]
 
 
 def series_years(problem: Problem, name: str) -> range:
@@ -62,6 +84,9 @@ def summarise(
     problem: Problem, parameters: dict[str, np.ndarray], statistics: Statistics
 ) -> dict[str, Any]:
     """The `parameters`, `quantities` and `series` of a summary."""
+    if "se" in statistics:
+        errors = with_own_errors(problem, statistics["estimate"], statistics["se"])
+        statistics = statistics | {"se": errors}
 
     def cell(key: str, *place: int) -> dict[str, float]:
         return {name: float(outputs[key][place]) for name, outputs in statistics.items()}
@@ -73,8 +98,7 @@ def summarise(
         if problem.parameters.active[place]
     }
     quantities = {}
-    for key in group(first, "quantity"):
-        name = quantity_name(problem, key)
+    for key, name in quantity_names(problem, first).items():
         quantities[name] = cell(f"quantity/{key}")
         if key in problem.spec.entries:
             named[name] = quantities[name]
@@ -107,11 +131,16 @@ def summary_tables(summary: dict[str, Any]) -> dict[str, Table]:
 
 
 def parameter_file(problem: Problem, rows: np.ndarray) -> bytes:
-    """Parameter vectors in CASAL's `-i` format."""
-    parameters = problem.parameters
-    names = [entry.name for entry in parameters.entries]
-    order = [name for name in problem.spec.config.parameter_order if name in names] + names
-    return write_parameters({name: rows[:, parameters.positions(name)] for name in order}).encode()
+    """Parameter vectors in CASAL's `-i` format. A name that would be misread gives way to paths."""
+    named, columns = named_entries(problem), {}
+    for name in [name for name in problem.spec.config.parameter_order if name in named] + [*named]:
+        entries = named[name]
+        is_misread = to_number(name) is not None or "\N{OPEN BOX}" in name
+        if is_misread or (name in problem.spec.entries and name != entries[0].path):
+            columns |= {entry.path: rows[:, places_of(problem, [entry])] for entry in entries}
+        else:
+            columns[name] = rows[:, places_of(problem, entries)]
+    return write_parameters(columns).encode()
 
 
 def observed_rows(problem: Problem, path: str) -> Iterator[tuple[int, int, int]]:

@@ -1,6 +1,7 @@
 """Labelled arrays in netCDF-4, which xarray, ArviZ and R open."""
 
 import io
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -24,8 +25,29 @@ class Arrays:
 
 
 def variable_name(label: str) -> str:
-    """netCDF takes a slash for a group."""
-    return label.replace("/", "\u2215")
+    """netCDF takes a slash or bare dots for a group, and keeps one prefix for itself."""
+    if not label.strip("."):
+        return label.replace(".", "\u2024")
+    return label.replace("/", "\u2215").replace("_nc4_non_coord_", "_nc4-non-coord_")
+
+
+def distinct_names(labels: Iterable[str], taken: Iterable[str]) -> dict[str, str]:
+    """A variable for each label: its own name, or that with `_values` added until it is free."""
+    names, used = {label: variable_name(label) for label in labels}, set(taken)
+    wanted = set(names.values())
+    for label, own in names.items():
+        while names[label] in used or (names[label] != own and names[label] in wanted):
+            names[label] += "_values"
+        used.add(names[label])
+    return names
+
+
+def saved_name(parameter: str, posterior: Arrays, summary: dict[str, Any]) -> str:
+    """A parameter's variable in a sample. Without a list, only a dimension displaces it."""
+    if "renamed" in summary:
+        return summary["renamed"]["parameters"].get(parameter, parameter)
+    name = parameter.replace("/", "\u2215")
+    return name + "_values" * (name in posterior.labels)
 
 
 def to_netcdf(groups: dict[str, Arrays], attributes: dict[str, Any]) -> bytes:

@@ -1,44 +1,56 @@
-"""The record of a posterior sample, with its draws laid out as ArviZ expects."""
+"""The record of a posterior sample: its intervals, verdict, warnings and draws."""
 
+from collections.abc import Iterator
 from dataclasses import asdict
-from typing import Any
 
 import numpy as np
 
 from stockmodel.inference.sampling import convergence
-from stockmodel.inference.sampling.kernels import MAX_TREE_DEPTH
 from stockmodel.inference.sampling.sampler import Draws
 from stockmodel.inference.sampling.settings import Settings
+from stockmodel.inference.sampling.warnings import (
+    Reported,
+    mode_warnings,
+    nuisance_warnings,
+    run_warnings,
+)
 from stockmodel.inference.warnings import listing
+from stockmodel.objective.nuisance import with_drawn_q
 from stockmodel.objective.problem import Problem, group
-from stockmodel.objective.replicates import kept_rows, observed_values, replicate
+from stockmodel.results.draws import data_groups, posterior_group, saved_draws, statistics_group
 from stockmodel.results.estimates import (
     HEADLINE,
     LEVELS,
     intervals,
     parameter_file,
     problem_heading,
-    quantity_name,
+    quantity_names,
     series_years,
     summarise,
     summary_tables,
 )
-from stockmodel.results.netcdf import Arrays, variable_name
 from stockmodel.results.record import Record
 
-DRAW = ("chain", "draw")
+__all__ = ["posterior_record", "saved_draws"]
+
 Outputs = dict[str, np.ndarray]
 
 
 def posterior_record(problem: Problem, draws: Draws, settings: Settings, seed: int) -> Record:
-    rows = draws.x.reshape(-1, draws.x.shape[-1])
-    outputs = problem.outputs(rows, (*HEADLINE, "pointwise/", "value/", "shortfall/"))
+    rows = draws.rows
+    scaled = [f"expected/{index.label}" for index in problem.structure.indices if index.nuisance]
+    kinds = (*HEADLINE, "pointwise/", "value/", "shortfall/", "nuisance/", *scaled)
+    outputs, log_weights = with_drawn_q(
+        problem, problem.outputs(rows, kinds), np.random.default_rng([seed, 2])
+    )
     spread = {key: intervals(values) for key, values in outputs.items() if key.startswith(HEADLINE)}
     statistics = {level: {key: each[level] for key, each in spread.items()} for level in LEVELS}
+    posterior, parameter_variables = posterior_group(problem, draws, outputs)
+    by_data_set, data_variables = data_groups(problem, draws, outputs, seed)
 
     names = [problem.parameters.names[place] for place in draws.sampled]
     sampled = draws.x[..., draws.sampled]
-    checks = convergence.mixing(sampled, tails=True) | convergence.single_chain_tests(sampled)
+    checks = convergence.mixing(sampled) | convergence.single_chain_tests(sampled)
     divergences = int(draws.statistics["diverging"].sum())
     converged = convergence.is_mixed(checks) and divergences <= convergence.MAX_DIVERGENT * len(
         rows
@@ -46,7 +58,11 @@ def posterior_record(problem: Problem, draws: Draws, settings: Settings, seed: i
     summary = problem_heading(problem, seed) | {
         "converged": converged,
         "verdict": _verdict(names, checks, divergences / len(rows), settings),
-        "warnings": _warnings(problem, draws, outputs),
+        "warnings": [
+            *mode_warnings(problem, draws, list(_reported(problem, draws, outputs))),
+            *run_warnings(problem, draws, outputs),
+            *nuisance_warnings(problem, outputs, log_weights),
+        ],
         "settings": asdict(settings),
         "diagnostics": {
             "draws": len(rows),
@@ -60,6 +76,11 @@ def posterior_record(problem: Problem, draws: Draws, settings: Settings, seed: i
         }
         | {key: checks[key].mean() / settings.chains for key in checks if key.endswith("failures")},
         **summarise(problem, intervals(rows), statistics),
+        "nuisance_q_drawn": bool(scaled),
+        "renamed": {
+            "parameters": {k: name for k, name in parameter_variables.items() if name != k},
+            "data_sets": {k: name for k, name in data_variables.items() if name != k},
+        },
     }
     record = Record("sample", summary, files={"samples.dat": parameter_file(problem, rows)})
     record.tables = summary_tables(record.summary)
@@ -67,13 +88,15 @@ def posterior_record(problem: Problem, draws: Draws, settings: Settings, seed: i
         {"parameter": name} | {key: values[row].item() for key, values in checks.items()}
         for row, name in enumerate(names)
     ]
-    record.groups = _groups(problem, draws, outputs, settings, seed)
+    sample_stats = statistics_group(draws, settings.method)
+    record.groups = {"posterior": posterior, "sample_stats": sample_stats, **by_data_set}
     return record
 
 
 def _verdict(names: list[str], checks: Outputs, divergent: float, settings: Settings) -> str:
-    rhat, ess = checks["rhat"], checks["ess_bulk"]
-    figures = f"largest R-hat {rhat.max():.3f}, smallest bulk ESS {ess.min():,.0f}"
+    rhat, ess = checks["rhat"], convergence.least_ess(checks)
+    figures = f"largest R-hat {rhat.max():.3f}, smallest bulk ESS {checks['ess_bulk'].min():,.0f}"
+    figures += f", smallest tail ESS {checks['ess_tail'].min():,.0f}"
     figures += f", {divergent:.1%} of transitions divergent" * (settings.method == "nuts")
     advice = []
     if not convergence.is_mixed(checks):
@@ -94,97 +117,17 @@ def _verdict(names: list[str], checks: Outputs, divergent: float, settings: Sett
     return f"Converged: {figures}."
 
 
-def _warnings(problem: Problem, draws: Draws, outputs: Outputs) -> list[str]:
-    warnings = []
-    for label, shortfall in group(outputs, "shortfall").items():
-        if (share := (shortfall > 0).any(axis=1).mean()) >= 0.01:
-            warnings.append(f"In {share:.0%} of draws, fishery {label} could not take some catch.")
-    if (share := (draws.statistics["tree_depth"] >= MAX_TREE_DEPTH).mean()) > 0.1:
-        warnings.append(f"{share:.0%} of transitions hit the longest path, so sampling was slow.")
-    parameters = problem.parameters
-    if held := np.array(parameters.names)[parameters.free & parameters.fixed_in_sampling].tolist():
-        warnings.append(f"Held at their estimates (fixed_in_sampling): {listing(held)}.")
-    return warnings
+def _reported(problem: Problem, draws: Draws, outputs: Outputs) -> Iterator[Reported]:
+    at_mode = problem.outputs_at(draws.mode)
 
+    def one(name: str, year: int | None, mode: np.ndarray, values: np.ndarray) -> Reported:
+        ends = intervals(values)
+        return Reported(name, year, float(mode), float(ends["lower"]), float(ends["upper"]), values)
 
-def _dimension(arrays: Arrays, owner: str, name: str, labels: Any) -> str:
-    """`name`, unless that already has other labels in this group."""
-    if arrays.labels.setdefault(name, list(labels)) != list(labels):
-        name = f"{variable_name(owner)}_{name}"
-        arrays.labels[name] = list(labels)
-    return name
-
-
-def _groups(
-    problem: Problem, draws: Draws, outputs: Outputs, settings: Settings, seed: int
-) -> dict[str, Arrays]:
-    shape = draws.x.shape[:2]
-    names = ("posterior", "sample_stats", "log_likelihood", "posterior_predictive")
-    groups = {
-        name: Arrays(labels={key: list(range(size)) for key, size in zip(DRAW, shape, strict=True)})
-        for name in names
-    }
-    groups["observed_data"] = Arrays()
-
-    def add(kind: str, name: str, values: np.ndarray, **axes: Any) -> None:
-        arrays, is_drawn = groups[kind], kind != "observed_data"
-        dimensions = tuple(_dimension(arrays, name, *axis) for axis in axes.items())
-        values = values.reshape(*shape * is_drawn, *map(len, axes.values()))
-        key = variable_name(name)
-        key += "_values" * (key in (*arrays.labels, *arrays.variables))
-        arrays.variables[key] = (DRAW * is_drawn + dimensions, values)
-
-    groups["posterior"].labels["year"] = list(problem.years)
-    for name, (places, axes) in _layout(problem).items():
-        add("posterior", name, draws.x[..., places], **axes)
-    for key, values in group(outputs, "quantity").items():
-        add("posterior", quantity_name(problem, key), values)
+    for key, name in quantity_names(problem, outputs).items():
+        yield one(name, None, at_mode[f"quantity/{key}"], outputs[f"quantity/{key}"])
     for key, values in group(outputs, "series").items():
-        add("posterior", key, values, year=series_years(problem, key))
-
-    kinds = {"diverging": bool, "n_steps": int, "tree_depth": int, "energy": float}
-    for key, values in draws.statistics.items():
-        if settings.method == "nuts" or key not in kinds:
-            add("sample_stats", key, values.astype(kinds.get(key, float)))
-
-    random, rows = np.random.default_rng([seed, 1]), draws.x.reshape(-1, draws.x.shape[-1])
-    predicted: dict[str, list[np.ndarray]] = {}
-    for part in np.array_split(rows, -(-len(rows) // 1000)):
-        expected = problem.outputs(part, ("expected/", "value/"))
-        for each in problem.structure.data_sets:
-            new = replicate(problem, each, expected, random).astype(np.float32)
-            predicted.setdefault(each.label, []).append(new)
-    for each in problem.structure.data_sets:
-        table, (kept, columns) = problem.spec.tables[each.likelihood.path], kept_rows(problem, each)
-        axes = {f"{variable_name(each.label)}_year": table.year[kept].tolist()}
-        add("log_likelihood", each.label, -outputs[f"pointwise/{each.label}"][:, columns], **axes)
-        if classes := getattr(table, "classes", None):
-            labels = [f"{sex} {age}" if sex else age for sex, age in classes]
-            axes[f"{variable_name(each.label)}_age"] = labels
-        add("posterior_predictive", each.label, np.concatenate(predicted[each.label]), **axes)
-        add("observed_data", each.label, observed_values(problem, each), **axes)
-    return {name: arrays for name, arrays in groups.items() if arrays.variables}
-
-
-def _layout(problem: Problem) -> dict[str, tuple[list[int], dict[str, Any]]]:
-    """Each named parameter's places in the vector, and its axis if it has one."""
-    layout: dict[str, tuple[list[int], dict[str, Any]]] = {}
-    entries = problem.parameters.entries
-    for entry in entries:
-        axes: dict[str, Any] = {entry.axis.name: entry.axis.labels} if entry.axis else {}
-        if entry.grouped:
-            axes = {"part": [other.keys[-1] for other in entries if other.name == entry.name]}
-        layout[entry.name] = problem.parameters.positions(entry.name), axes
-    return layout
-
-
-def saved_draws(problem: Problem, record: Record) -> np.ndarray:
-    """The parameter vector of each draw, chain after chain."""
-    posterior = record.groups["posterior"]
-    rows = np.zeros((record.summary["diagnostics"]["draws"], len(problem.parameters.names)))
-    for name, (places, _) in _layout(problem).items():
-        key = variable_name(name)
-        rows[:, places] = posterior[key + "_values" * (key in posterior.labels)].reshape(
-            len(rows), -1
-        )
-    return rows
+        for row, year in enumerate(series_years(problem, key)):
+            yield one(key, year, at_mode[f"series/{key}"][row], values[:, row])
+    for place in draws.sampled:
+        yield one(problem.parameters.names[place], None, draws.mode[place], draws.rows[:, place])

@@ -21,7 +21,7 @@ def arviz_statistics() -> Any:
     return arviz
 
 
-def mixing(draws: np.ndarray, *, tails: bool = False) -> dict[str, np.ndarray]:
+def mixing(draws: np.ndarray) -> dict[str, np.ndarray]:
     """Rank-normalised R-hat and effective sample sizes. A chain that never moved has the worst."""
     import xarray
 
@@ -31,9 +31,11 @@ def mixing(draws: np.ndarray, *, tails: bool = False) -> dict[str, np.ndarray]:
     )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        found = {"rhat": arviz.rhat(dataset), "ess_bulk": arviz.ess(dataset, method="bulk")}
-        if tails:
-            found["ess_tail"] = arviz.ess(dataset, method="tail", prob=(0.05, 0.95))
+        found = {
+            "rhat": arviz.rhat(dataset),
+            "ess_bulk": arviz.ess(dataset, method="bulk"),
+            "ess_tail": arviz.ess(dataset, method="tail", prob=(0.05, 0.95)),
+        }
     is_stuck = (np.ptp(draws, axis=1) == 0).any(axis=0)
     return {
         name: np.where(
@@ -45,8 +47,13 @@ def mixing(draws: np.ndarray, *, tails: bool = False) -> dict[str, np.ndarray]:
     }
 
 
+def least_ess(found: dict[str, np.ndarray]) -> np.ndarray:
+    """Medians rest on the bulk ESS and intervals on the tail ESS (Vehtari et al. 2021)."""
+    return np.minimum(found["ess_bulk"], found["ess_tail"])
+
+
 def is_mixed(found: dict[str, np.ndarray]) -> bool:
-    return bool(found["rhat"].max() <= MAX_RHAT and found["ess_bulk"].min() >= MIN_ESS)
+    return bool(found["rhat"].max() <= MAX_RHAT and least_ess(found).min() >= MIN_ESS)
 
 
 def spectrum_at_zero(series: np.ndarray) -> np.ndarray:

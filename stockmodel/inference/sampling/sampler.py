@@ -9,7 +9,7 @@ import jax
 import numpy as np
 
 from stockmodel.inference.mode import Mode
-from stockmodel.inference.sampling import convergence, kernels, whitening
+from stockmodel.inference.sampling import convergence, kernels, starts, whitening
 from stockmodel.inference.sampling.checkpoint import State, Store
 from stockmodel.inference.sampling.kernels import ROWS, STATISTICS, Chain, Plan
 from stockmodel.inference.sampling.settings import Settings
@@ -30,6 +30,12 @@ class Draws:
     sampled: list[int]
     statistics: dict[str, np.ndarray]
     seconds: float
+    mode: np.ndarray  # the fit's parameter vector
+
+    @property
+    def rows(self) -> np.ndarray:
+        """The parameter vectors, chain after chain."""
+        return self.x.reshape(-1, self.x.shape[-1])
 
 
 class Sampler:
@@ -78,19 +84,15 @@ class Sampler:
         statistics = dict(
             zip(STATISTICS, np.moveaxis(state.rows[..., 2 * self.size :], -1, 0), strict=True)
         )
-        return Draws(self._vectors(state), list(self.space.sampled), statistics, state.seconds)
+        sampled, mode = list(self.space.sampled), self.frame["base"]
+        return Draws(self._vectors(state), sampled, statistics, state.seconds, mode)
 
     def _begin(self) -> State:
-        """NUTS starts at points twice as spread as the posterior, and Metropolis at the MPD."""
         settings = self.settings
         centre, axes = whitening.at_mode(self.density)
-        points = np.tile(self.density.start, (settings.chains, 1))
-        if settings.method == "nuts":
-            offsets = 2 * np.random.default_rng(self.seed).standard_normal(points.shape) @ axes.T
-            ceiling = self.density.at(centre)[0] + 50 + 10 * self.size
-            for _ in range(30):  # Drawn in from behind walls, such as that of U_max.
-                offsets[~(self.density(centre + offsets)[0] < ceiling)] *= 0.7
-            points = centre + offsets
+        points = starts.dispersed(
+            self.density, self.space, centre, axes, settings.chains, self.seed
+        )
         rows = np.zeros((settings.chains, 0, 2 * self.size + len(STATISTICS)))
         log_step = np.log(settings.step_size)
         chains = self._placed(points, centre, axes, log_step)

@@ -9,7 +9,7 @@ from matplotlib.artist import Artist
 from stockmodel.population.recruitment import DEVIATIONS
 from stockmodel.report.figures import marks, trajectories
 from stockmodel.report.figures.canvas import COLOURS, Plot, panels, plain_numbers, whole_numbers
-from stockmodel.results.netcdf import variable_name
+from stockmodel.results.netcdf import saved_name
 from stockmodel.results.record import Record
 from stockmodel.spec.parameters import Entry
 from stockmodel.spec.resolved import Spec
@@ -27,7 +27,7 @@ class _Element(NamedTuple):
 def plots(record: Record, spec: Spec | None) -> Iterator[Plot]:
     yield from trajectories.plots(record, spec)
     elements = dict(_elements(record, spec)) if spec else {}
-    yield from _priors(elements, record.summary["units"])
+    yield from _priors(elements, record.summary)
     posterior = record.groups["posterior"]
     key = {"b0": posterior["b0"], "current_percent_b0": posterior["percent_b0"][..., -1]}
     chains = {name: draws for name, draws in key.items() if np.ptp(draws) > 0}
@@ -52,8 +52,9 @@ def _elements(record: Record, spec: Spec) -> Iterator[tuple[str, _Element]]:
     """Each estimated number whose draws vary."""
     posterior = record.groups["posterior"]
     for entry in spec.entries.values():
-        key = variable_name(entry.name)
-        key += "_values" * (key in posterior.labels)
+        key = saved_name(entry.name, posterior, record.summary)
+        if entry.parameter.nuisance and entry.path in record.summary["quantities"]:
+            key = saved_name(entry.path, posterior, record.summary)
         if entry.parameter.bounds is None or key not in posterior.variables:
             continue
         dimensions, values = posterior.variables[key]
@@ -84,7 +85,7 @@ def _prior_curve(element: _Element) -> tuple[np.ndarray, np.ndarray]:
     return x, np.exp(minus_log.min() - minus_log)
 
 
-def _priors(elements: dict[str, _Element], units: dict[str, str]) -> Iterator[Plot]:
+def _priors(elements: dict[str, _Element], summary: dict[str, Any]) -> Iterator[Plot]:
     names = [
         name
         for name, (entry, _, _) in elements.items()
@@ -100,7 +101,7 @@ def _priors(elements: dict[str, _Element], units: dict[str, str]) -> Iterator[Pl
         key["Posterior"] = panel.stairs(counts / counts.max(), edges, fill=True, color=COLOURS[5])
         x, density = _prior_curve(elements[name])
         (key["Prior"],) = panel.plot(x, 0.9 * density, "-", color=COLOURS[1])
-        panel.set_xlabel(_wrapped(marks.axis_label(name, units), 32), fontsize=8.5)
+        panel.set_xlabel(_wrapped(marks.axis_label(name, summary["units"]), 32), fontsize=8.5)
         panel.set(yticks=[], ylim=(0, 1.05))
         panel.tick_params(labelsize=8.5)
         panel.spines["left"].set_visible(False)
@@ -110,7 +111,8 @@ def _priors(elements: dict[str, _Element], units: dict[str, str]) -> Iterator[Pl
         "Each parameter's own prior against its posterior, both scaled to the panel's height. "
         "Penalties are not part of these priors, and long vectors are left out."
     )
-    if any(elements[name].entry.parameter.nuisance for name in shown):
+    has_nuisance = any(elements[name].entry.parameter.nuisance for name in shown)
+    if has_nuisance and not summary.get("nuisance_q_drawn"):
         caption += " A nuisance q is its best value in each draw."
     if len(names) > len(shown):
         caption += f" Of {len(names)} parameters, the first {len(shown)} are shown."

@@ -1,0 +1,134 @@
+"""A posterior's draws as labelled arrays, laid out as ArviZ expects, and read back."""
+
+from typing import Any
+
+import numpy as np
+
+from stockmodel.inference.sampling.sampler import Draws
+from stockmodel.objective.problem import Problem, group
+from stockmodel.objective.replicates import kept_rows, observed_values, replicate
+from stockmodel.results.estimates import named_entries, places_of, quantity_names, series_years
+from stockmodel.results.netcdf import Arrays, distinct_names, saved_name, variable_name
+from stockmodel.results.record import Record
+
+DRAW = ("chain", "draw")
+Outputs = dict[str, np.ndarray]
+Axes = dict[str, Any]
+
+
+def _dimensions(arrays: Arrays, owner: str, axes: Axes) -> tuple[str, ...]:
+    """Each axis by its name, with its owner's in front if that already has other labels."""
+    names = []
+    for name, labels in axes.items():
+        while arrays.labels.setdefault(name, list(labels)) != list(labels):
+            name = f"{variable_name(owner)}_{name}"
+        names.append(name)
+    return tuple(names)
+
+
+def _by_draw(draws: Draws) -> Arrays:
+    sizes = zip(DRAW, draws.x.shape, strict=False)
+    return Arrays(labels={name: list(range(size)) for name, size in sizes})
+
+
+def _add(arrays: Arrays, name: str, dimensions: tuple[str, ...], values: np.ndarray) -> None:
+    shape = [len(arrays.labels[dimension]) for dimension in dimensions]
+    arrays.variables[name] = dimensions, values.reshape(shape)
+
+
+def posterior_group(
+    problem: Problem, draws: Draws, outputs: Outputs
+) -> tuple[Arrays, dict[str, str]]:
+    """With the variable of each parameter, whose name gives way to a dimension's or a result's."""
+    arrays = _by_draw(draws)
+    arrays.labels["year"] = list(problem.years)
+    named = {
+        name: (_dimensions(arrays, name, axes), draws.x[..., places])
+        for name, (places, axes) in _layout(problem).items()
+    }
+    results = {}
+    for key, name in quantity_names(problem, outputs).items():
+        (named if key in problem.spec.entries else results)[name] = (), outputs[f"quantity/{key}"]
+    for key, values in group(outputs, "series").items():
+        axes = {"year": series_years(problem, key)}
+        results[variable_name(key)] = _dimensions(arrays, key, axes), values
+    variables = distinct_names(named, [*arrays.labels, *results])
+    for name, (dimensions, values) in (
+        {variables[k]: x for k, x in named.items()} | results
+    ).items():
+        _add(arrays, name, DRAW + dimensions, values)
+    return arrays, variables
+
+
+def statistics_group(draws: Draws, method: str) -> Arrays:
+    arrays = _by_draw(draws)
+    kinds = {"diverging": bool, "n_steps": int, "tree_depth": int, "energy": float}
+    for key, values in draws.statistics.items():
+        if method == "nuts" or key not in kinds:
+            _add(arrays, key, DRAW, values.astype(kinds.get(key, float)))
+    return arrays
+
+
+def _replicates(problem: Problem, draws: Draws, outputs: Outputs, seed: int) -> Outputs:
+    """Expected compositions are large, so they are worked out a part at a time."""
+    random, rows = np.random.default_rng([seed, 1]), draws.rows
+    known = [key for key in outputs if key.startswith("expected/")]
+    parts: dict[str, list[np.ndarray]] = {}
+    for part in np.array_split(np.arange(len(rows)), -(-len(rows) // 1000)):
+        expected = problem.outputs(rows[part], ("expected/", "value/"))
+        expected |= {key: outputs[key][part] for key in known}
+        for each in problem.structure.data_sets:
+            new = replicate(problem, each, expected, random).astype(np.float32)
+            parts.setdefault(each.label, []).append(new)
+    return {label: np.concatenate(each) for label, each in parts.items()}
+
+
+def data_groups(
+    problem: Problem, draws: Draws, outputs: Outputs, seed: int
+) -> tuple[dict[str, Arrays], dict[str, str]]:
+    """With the variable of each data set, which is the same in all three groups."""
+    if not (data_sets := problem.structure.data_sets):
+        return {}, {}
+    observed, dimensions = Arrays(), {}
+    for each in data_sets:
+        table, stem = problem.spec.tables[each.likelihood.path], variable_name(each.label)
+        axes = {f"{stem}_year": table.year[kept_rows(problem, each)[0]].tolist()}
+        if classes := getattr(table, "classes", None):
+            axes[f"{stem}_age"] = [f"{sex} {age}" if sex else age for sex, age in classes]
+        dimensions[each.label] = _dimensions(observed, each.label, axes)
+    variables = distinct_names(dimensions, [*DRAW, *observed.labels])
+
+    pointwise, predictive = _by_draw(draws), _by_draw(draws)
+    predictive.labels |= observed.labels
+    replicates = _replicates(problem, draws, outputs, seed)
+    for each in data_sets:
+        name, own = variables[each.label], dimensions[each.label]
+        pointwise.labels[own[0]] = observed.labels[own[0]]
+        terms = outputs[f"pointwise/{each.label}"][:, kept_rows(problem, each)[1]]
+        _add(pointwise, name, DRAW + own[:1], -terms)
+        _add(predictive, name, DRAW + own, replicates[each.label])
+        _add(observed, name, own, observed_values(problem, each))
+    groups = {"log_likelihood": pointwise, "posterior_predictive": predictive}
+    return groups | {"observed_data": observed}, variables
+
+
+def _layout(problem: Problem) -> dict[str, tuple[list[int], Axes]]:
+    """Each named parameter's places in the vector, and its axis if it has one."""
+    layout: dict[str, tuple[list[int], Axes]] = {}
+    for name, entries in named_entries(problem).items():
+        axis = entries[0].axis
+        axes: Axes = {axis.name: axis.labels} if axis else {}
+        if entries[0].grouped:
+            axes = {"part": [entry.keys[-1] for entry in entries]}
+        layout[name] = places_of(problem, entries), axes
+    return layout
+
+
+def saved_draws(problem: Problem, record: Record) -> np.ndarray:
+    """The parameter vector of each draw, chain after chain."""
+    posterior = record.groups["posterior"]
+    rows = np.zeros((record.summary["diagnostics"]["draws"], len(problem.parameters.names)))
+    for name, (places, _) in _layout(problem).items():
+        values = posterior[saved_name(name, posterior, record.summary)]
+        rows[:, places] = values.reshape(len(rows), -1)
+    return rows
