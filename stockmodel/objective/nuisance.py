@@ -51,7 +51,7 @@ def _drawn(
     width = 1 / (1 + np.abs(slope) + np.sqrt(np.abs(curvature)))
     bounds = np.log(np.maximum(problem.data[f"bounds/{path}"], 1e-300))
     ends = np.arcsinh(np.maximum(bounds - centre, -_REACH) / width)
-    edges = centre + width * np.sinh(np.linspace(*ends.T, _CELLS + 1, axis=1))
+    edges = centre + width * np.sinh(np.linspace(ends[:, 0], ends[:, 1], _CELLS + 1, axis=1))
     middles, widths = (edges[:, 1:] + edges[:, :-1]) / 2, np.diff(edges)
     masses = widths * np.exp(least - _course(problem, path, sums, middles)[0] + middles - centre)
     below = np.cumsum(masses, axis=1)

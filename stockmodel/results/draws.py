@@ -46,7 +46,7 @@ def posterior_group(
         name: (_dimensions(arrays, name, axes), draws.x[..., places])
         for name, (places, axes) in _layout(problem).items()
     }
-    results = {}
+    results: dict[str, tuple[tuple[str, ...], np.ndarray]] = {}
     for key, name in quantity_names(problem, outputs).items():
         (named if key in problem.spec.entries else results)[name] = (), outputs[f"quantity/{key}"]
     for key, values in group(outputs, "series").items():

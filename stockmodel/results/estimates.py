@@ -132,7 +132,8 @@ def summary_tables(summary: dict[str, Any]) -> dict[str, Table]:
 
 def parameter_file(problem: Problem, rows: np.ndarray) -> bytes:
     """Parameter vectors in CASAL's `-i` format. A name that would be misread gives way to paths."""
-    named, columns = named_entries(problem), {}
+    named = named_entries(problem)
+    columns: dict[str, np.ndarray] = {}
     for name in [name for name in problem.spec.config.parameter_order if name in named] + [*named]:
         entries = named[name]
         is_misread = to_number(name) is not None or "\N{OPEN BOX}" in name
