@@ -38,6 +38,10 @@ class Reported(NamedTuple):
         return max(0.0, self.lower - self.mode, self.mode - self.upper) / width
 
 
+def _shown(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+
+
 def _scores(values: np.ndarray) -> np.ndarray:
     """Ranks, with mean 0 and variance 1. Ties share their mean rank."""
     ordered = np.sort(values)
@@ -71,7 +75,7 @@ def _divergences(problem: Problem, draws: Draws) -> str:
     clear = [each for each in order if abs(leans[each]) > by_chance]
     places = ", ".join(
         f"{'high' if leans[each] > 0 else 'low'} {problem.parameters.names[place]} "
-        f"(about {np.median(columns[place][is_divergent]):.4g})"
+        f"(about {_shown(np.median(columns[place][is_divergent]))})"
         for each in clear or order
         for place in [draws.sampled[each]]
     )
@@ -109,7 +113,7 @@ def mode_warnings(problem: Problem, draws: Draws, reported: list[Reported]) -> I
         cause = "No flat prior or bound stands out as the cause. Try other priors."
     yield (
         f"The mode lies outside the 95% interval of {listing(names, 6)}. For {example} it is "
-        f"{first.mode:,.6g}, against {first.lower:,.6g} to {first.upper:,.6g}. {cause}"
+        f"{_shown(first.mode)}, against {_shown(first.lower)} to {_shown(first.upper)}. {cause}"
     )
 
 
