@@ -1,6 +1,7 @@
 """Progress on stderr: a bar in a terminal, and otherwise a line now and then."""
 
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -11,6 +12,44 @@ Update = Callable[[str, float, float], None]
 
 def say(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
+
+
+PATIENCE, INTERVAL = 3.0, 10.0
+"""Seconds of work before the first word of it, and between later lines."""
+
+_states: list[Callable[[], str]] = []
+
+
+@contextmanager
+def working(state: Callable[[], str]) -> Iterator[None]:
+    """For work of unknown length: if it lasts, say `state()` now and then.
+
+    Of nested uses the innermost speaks. Only the main thread's do, which keeps batches quiet.
+    """
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    began, done = time.monotonic(), threading.Event()
+
+    def speak() -> None:
+        pause = PATIENCE
+        while not done.wait(pause):
+            say(f"{_states[-1]()} ({time.monotonic() - began:.0f} s)")
+            pause = INTERVAL
+
+    speaker = None if _states else threading.Thread(target=speak, daemon=True)
+    _states.append(state)
+    try:
+        if speaker:
+            speaker.start()
+        yield
+    finally:
+        done.set()
+        try:
+            if speaker and speaker.is_alive():
+                speaker.join()
+        finally:
+            _states.pop()
 
 
 @contextmanager
@@ -37,7 +76,7 @@ def progress() -> Iterator[Update]:
         )
 
 
-def _lines(interval: float = 10.0) -> Update:
+def _lines(interval: float = INTERVAL) -> Update:
     began = last = time.monotonic()
     first: float | None = None
 

@@ -8,8 +8,8 @@ from stockmodel.api.advice import posterior_identity
 from stockmodel.api.result import Result
 from stockmodel.api.runs import open_stages
 from stockmodel.errors import Fault, InputError, refuse
-from stockmodel.progress import say
-from stockmodel.report.answer import leading
+from stockmodel.progress import say, working
+from stockmodel.report.answer import has_failed_fit, leading
 from stockmodel.report.page import Stage, build_page
 from stockmodel.results.folder import RunFolder, write_atomically
 from stockmodel.results.record import Record, heading, save_record
@@ -35,12 +35,14 @@ def write_report(directory: str | PathLike[str], out: str | PathLike[str] | None
     draws = posterior_identity(own["sample"]) if "sample" in own else None
     for name, record in list(own.items()):
         if record.summary.get("input_hash") != lead.get("input_hash"):
-            cause = "other inputs"
+            cause = "it came from other inputs. Run it again"
         elif draws and record.summary.get("posterior") not in (None, draws):
-            cause = "an earlier posterior"
+            cause = "it came from an earlier posterior. Run it again"
+        elif has_failed_fit(own) and _rests_on_fit(record, own):
+            cause = "it rests on a fit that did not converge"
         else:
             continue
-        left_out.append(f"'{name}' is left out, as it came from {cause}. Run it again.")
+        left_out.append(f"'{name}' is left out, as {cause}.")
         del results[name], own[name]
     stages = {}
     for name, result in results.items():
@@ -69,21 +71,30 @@ def write_report(directory: str | PathLike[str], out: str | PathLike[str] | None
     return Result(record)
 
 
+def _rests_on_fit(record: Record, own: dict[str, Record]) -> bool:
+    """A posterior that passed its own checks stands without the fit, as does what it gave."""
+    if record.command == "sample" or record.summary.get("posterior"):
+        return "sample" not in own or not own["sample"].summary["converged"]
+    return record.command != "fit" and record.summary.get("converged") is False
+
+
 def assess(model: "Model") -> Result:
     if model._out is None:
         raise refuse("assess", "The report needs a run folder.", "Give `out` to `load`.")
     with RunFolder(model._out).open():
         say("1/4 Fitting" + " (reusing the saved fit)" * bool(model._saved("fit")))
-        fit = model._fitted()
-        if not model._saved("residuals", seed=model._seed):
+        with working(lambda: "Compiling the model"):
+            fit = model._fitted()
+        summary, projection, tables = fit.summary, {}, {}
+        if not fit.converged:
+            say("The fit did not converge, so sampling and projecting are left out")
+        elif not model._saved("residuals", seed=model._seed):
             model.residuals()
-        summary = fit.summary
-        if model._problem.parameters.free.any():
+        if fit.converged and model._problem.parameters.free.any():
             saved = model._saved("sample", converged=True)
             say("2/4 Sampling" + " (reusing the saved draws)" * bool(saved))
             summary = (model._sampled() if saved else model.sample()).summary
-        projection, tables = {}, {}
-        if model._spec.config.fishery:
+        if fit.converged and model._spec.config.fishery:
             say("3/4 Projecting")
             projected = model.project()
             projection = projected.summary

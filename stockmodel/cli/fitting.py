@@ -7,6 +7,7 @@ import typer
 
 import stockmodel
 from stockmodel.cli.shared import model_command
+from stockmodel.progress import working
 
 
 @model_command(saves=False)
@@ -29,7 +30,8 @@ def fit(
     ] = None,
 ) -> "stockmodel.Result":
     """Estimate the parameters, with standard errors."""
-    return model.fit(parameters)
+    with working(lambda: "Compiling the model"):
+        return model.fit(parameters)
 
 
 @model_command()

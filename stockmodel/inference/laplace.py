@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stockmodel.inference.optimiser import minimise
+from stockmodel.inference.optimiser import minimise, most_steps
 from stockmodel.inference.surface import Surface
 from stockmodel.objective.problem import Problem
 
@@ -39,7 +39,18 @@ class Marginal(Surface):
         self.random = np.flatnonzero(problem.parameters.random & problem.parameters.free)
         self.anchor: Inner | None = None
         self._last: tuple[bytes | None, Inner | None] = (None, None)
-        self.has_failed = False  # whether the inner problem has failed at any point tried
+        self._wasted = 0  # gradients used on inner problems that failed
+
+    @property
+    def is_spent(self) -> bool:
+        """Work is counted in gradients, so that a result does not depend on the machine's speed.
+
+        Failures may use what a dozen inner searches would if each ran to its limit. The whole may
+        use about twenty times what a sound fit of this size does.
+        """
+        fixed, random = len(self.moving), len(self.random)
+        allowed = 20 * (100 + 5 * fixed) * (40 + 4 * random)
+        return self._wasted > 60 * most_steps(random) or self.gradients_used > allowed
 
     def __call__(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         values, gradients = np.full(len(points), np.inf), np.full(points.shape, np.nan)
@@ -72,10 +83,12 @@ class Marginal(Surface):
     def inner(self, point: np.ndarray) -> Inner | None:
         """None if the random effects have no proper mode here, so that the outer step backs off."""
         if self._last[0] != point.tobytes():
-            x = self._guess(point)
+            x, before = self._guess(point), self.gradients_used
             inner = self._follow(x, self.anchor.axes) if self.anchor else None
-            self._last = point.tobytes(), inner or self._search(x)
-            self.has_failed |= self._last[1] is None
+            if inner is None and not self.is_spent and (inner := self._search(x)) is None:
+                self.inner_failures += 1
+                self._wasted += self.gradients_used - before
+            self._last = point.tobytes(), inner
         return self._last[1]
 
     def _guess(self, point: np.ndarray) -> np.ndarray:
@@ -89,7 +102,7 @@ class Marginal(Surface):
         """The gradient after each move of the random effects."""
         rows = np.repeat(x[None], len(moves), axis=0)
         rows[:, self.random] += moves
-        return self.problem.gradients(rows)[1]
+        return self._gradients(rows)[1]
 
     def _stencil(self, x: np.ndarray, axes: np.ndarray, step: float) -> list[np.ndarray]:
         return np.split(self._moved(x, step * np.vstack([axes.T, -axes.T])), 2)
@@ -103,7 +116,7 @@ class Marginal(Surface):
     def _follow(self, x: np.ndarray, axes: np.ndarray | None) -> Inner | None:
         """From a guess near the mode: quasi-Newton steps, then exact ones with fresh axes."""
         x, remaining = x.copy(), 40
-        (value,), (gradient,) = self.problem.gradients(x[None])
+        (value,), (gradient,) = self._gradients(x[None])
         inverse = np.eye(len(self.random))  # of the Hessian along the axes
         travelled = np.inf  # since the axes were worked out
         while axes is not None and (remaining := remaining - 1):
@@ -118,7 +131,7 @@ class Marginal(Surface):
                 axes, inverse, travelled = self._refreshed(x, axes), np.eye(len(pull)), 0.0
                 continue
             x[self.random] += axes @ step
-            (reached,), (gradient,) = self.problem.gradients(x[None])
+            (reached,), (gradient,) = self._gradients(x[None])
             if not reached < value + 1e-9:
                 return None
             value, travelled = reached, travelled + distance
@@ -129,6 +142,7 @@ class Marginal(Surface):
         """From anywhere."""
         surface = Surface(self.problem, x, np.isin(np.arange(len(x)), self.random))
         x = surface.vector(minimise(surface, tolerance=1e-4).z)
+        self.gradients_used += surface.gradients_used
         return self._follow(x, self._refreshed(x, 0.1 * np.eye(len(self.random))))
 
     def _expand(

@@ -6,11 +6,12 @@ import numpy as np
 
 from stockmodel.errors import Fault, InputError
 from stockmodel.inference.covariance import Spread, spread_of, standard_errors
-from stockmodel.inference.laplace import surface_of
-from stockmodel.inference.optimiser import Point, largest_gradient, minimise, settle
+from stockmodel.inference.laplace import Marginal, surface_of
+from stockmodel.inference.optimiser import Point, is_blocked, largest_gradient, minimise, settle
 from stockmodel.inference.surface import Surface
 from stockmodel.objective.problem import Problem, group
 from stockmodel.parallel import single_threaded_algebra
+from stockmodel.progress import working
 
 SCALES = ("recruitment.b0", "recruitment.r0", "recruitment.log_r0")
 CONVERGED = 1e-4
@@ -24,7 +25,9 @@ class Mode:
     objective: float
     max_gradient: float
     spread: Spread  # over the whole vector, on the parameters' own scale
-    inner_failed: bool = False
+    inner_failures: int = 0  # at how many points the Laplace approximation's inner problem failed
+    is_spent: bool = False  # whether the search reached its limit of work
+    steepest: tuple[int, ...] = ()  # the elements whose gradients are too large, the largest first
 
     @property
     def converged(self) -> bool:
@@ -83,7 +86,7 @@ def descend(problem: Problem, start: np.ndarray | None = None) -> tuple[Surface,
     if not np.isfinite(point.value):
         _require_finite(problem, x)
     scale = next((parameters.slices[p].start for p in SCALES if p in parameters.slices), None)
-    if start is None and scale is not None and scale in surface.moving:
+    if start is None and scale is not None and scale in surface.moving and not surface.is_spent:
         place = int(np.searchsorted(surface.moving, scale))
         lower, upper = surface.lower[place], surface.upper[place]
         for share in (0.5, 0.25, 0.75) if point.z[place] in (lower, upper) else ():
@@ -98,9 +101,19 @@ def _descend(problem: Problem, x: np.ndarray, in_phases: bool) -> tuple[Surface,
     parameters = problem.parameters
     for phase in np.unique(parameters.phase[parameters.free])[:-1] if in_phases else ():
         surface = surface_of(problem, x, parameters.free & (parameters.phase <= phase))
-        x = surface.vector(minimise(surface, tolerance=1e-2).z)
+        x = surface.vector(_searched(surface, tolerance=1e-2).z)
     surface = surface_of(problem, x, parameters.free)
-    return surface, _evenly_merged(surface, minimise(surface))
+    return surface, _evenly_merged(surface, _searched(surface))
+
+
+def _searched(surface: Surface, **options: float) -> Point:
+    def state() -> str:
+        how = ", by the Laplace approximation" * isinstance(surface, Marginal)
+        failures = f", inner failures: {surface.inner_failures}" * bool(surface.inner_failures)
+        return f"Searching for the best fit{how}: {surface.gradients_used:,} gradients{failures}"
+
+    with working(state):
+        return minimise(surface, **options)
 
 
 def _evenly_merged(surface: Surface, point: Point) -> Point:
@@ -116,11 +129,16 @@ def _evenly_merged(surface: Surface, point: Point) -> Point:
 
 @single_threaded_algebra()
 def find_mode(problem: Problem, start: np.ndarray | None = None) -> Mode:
-    surface, point = descend(problem, start)
+    with working(lambda: "Working out the standard errors"):
+        return _with_spread(*descend(problem, start))
+
+
+def _with_spread(surface: Surface, point: Point) -> Mode:
+    problem = surface.problem
     if not np.isfinite(point.value):
         x = surface.base
         nothing = Spread(np.zeros((len(x), 0)), np.eye(len(x)), np.zeros(len(x), bool))
-        return Mode(problem, x, np.inf, np.inf, nothing)
+        return Mode(problem, x, np.inf, np.inf, nothing, surface.inner_failures)
     point, hessian = settle(surface, point) if len(point.z) else (point, np.zeros((0, 0)))
     on_bound = (point.z <= surface.lower) | (point.z >= surface.upper)
     loose = ~on_bound | (np.abs(point.gradient) < 10 * surface.tolerance)
@@ -131,13 +149,17 @@ def find_mode(problem: Problem, start: np.ndarray | None = None) -> Mode:
         jacobian[:, loose], own_axes
     )
     x = surface.vector(point.z)
+    slopes = np.where(is_blocked(surface, point), 0.0, np.abs(point.gradient))
+    steepest = surface.moving[np.argsort(-slopes)[: (slopes >= CONVERGED).sum()]]
     return Mode(
         problem,
         x,
         point.value,
         largest_gradient(surface, point),
         spread,
-        surface.has_failed,
+        surface.inner_failures,
+        surface.is_spent,
+        tuple(steepest.tolist()),
     )
 
 

@@ -26,6 +26,10 @@ def largest_gradient(surface: Surface, point: Point) -> float:
     return float(np.abs(point.gradient[~is_blocked(surface, point)]).max(initial=0.0))
 
 
+def most_steps(size: int) -> int:
+    return 1000 + 20 * size
+
+
 def minimise(surface: Surface, tolerance: float | None = None) -> Point:
     """Descend from the surface's start."""
     tolerance = tolerance or surface.tolerance
@@ -34,8 +38,10 @@ def minimise(surface: Surface, tolerance: float | None = None) -> Point:
     lifetime = max(3, size // 4)
     metric: np.ndarray | None = None
     age, stalls, mark = 1, 0, np.inf
-    for _ in range(1000 + 20 * size):
+    for _ in range(most_steps(size)):
         if not np.isfinite(point.value) or largest_gradient(surface, point) < tolerance:
+            break
+        if surface.is_spent:
             break
         surface.accept(point.z)
         if metric is None or age >= lifetime:

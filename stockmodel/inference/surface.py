@@ -13,12 +13,18 @@ class Surface:
     tolerance = 1e-7  # the gradient at which a descent stops
     flat = 1e-7  # the curvature below which a direction is not identified
 
-    has_failed = False  # whether an inner problem has
+    inner_failures = 0  # how many points had an inner problem with no solution
+    gradients_used = 0
 
     def __init__(self, problem: Problem, base: np.ndarray, moving: np.ndarray) -> None:
         self.problem, self.base, self.moving = problem, base, np.flatnonzero(moving)
         self.parameters = problem.parameters.subset(self.moving)
         self.lower, self.upper = map(self.parameters.to_working, self.parameters.bounds)
+
+    @property
+    def is_spent(self) -> bool:
+        """Whether a search should give up. With no inner problem, its limit on steps is enough."""
+        return False
 
     @property
     def start(self) -> np.ndarray:
@@ -43,8 +49,12 @@ class Surface:
     def __call__(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The value and gradient at each point."""
         rows = self.vectors(points)
-        values, gradients = self.problem.gradients(rows)
+        values, gradients = self._gradients(rows)
         return values, gradients[:, self.moving] * self.parameters.slope(rows[:, self.moving])
+
+    def _gradients(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        self.gradients_used += len(rows)
+        return self.problem.gradients(rows)
 
     def at(self, point: np.ndarray) -> tuple[float, np.ndarray]:
         """The value, infinite where anything is not finite, and the gradient."""

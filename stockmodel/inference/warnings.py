@@ -4,37 +4,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from stockmodel.inference.mode import CONVERGED, Mode
+from stockmodel.inference.failure import failure_warnings, listing
+from stockmodel.inference.mode import Mode
 from stockmodel.objective.problem import Problem
-
-INNER_FAILURE = (
-    "The inner problem of the Laplace approximation failed: the random effects have no smooth mode "
-    "here. Start from a larger stock or a smaller sigma."
-)
-
-
-def listing(items: list[str], most: int = 12) -> str:
-    return ", ".join(items[:most]) + (f" and {len(items) - most} more" * (len(items) > most))
 
 
 def fit_warnings(mode: Mode) -> Iterator[str]:
+    """Away from a minimum the Hessian says nothing of what the data identify."""
+    if not mode.converged:
+        yield from failure_warnings(mode)
+        return
     parameters = mode.problem.parameters
     names = np.array(parameters.names, dtype=object)
-    if not np.isfinite(mode.objective):
-        yield f"The fit did not converge, and these are the start values. {INNER_FAILURE}"
-        return
-    if mode.max_gradient >= CONVERGED:
-        yield (
-            f"The fit did not converge: the largest gradient is {mode.max_gradient:.2g}, not under "
-            f"{CONVERGED:g}. Try other start values, or fix parameters that the data say little of."
-        )
-        if mode.inner_failed:
-            yield INNER_FAILURE
-    if mode.spread.downhill.any():
-        yield (
-            "The Hessian is not positive definite, so this is not a minimum. Try other start "
-            f"values for {listing(names[mode.spread.downhill].tolist())}."
-        )
     for position in np.flatnonzero(mode.on_bound):
         side = "lower" if mode.x[position] <= parameters.lower[position] else "upper"
         yield f"{names[position]} is on its {side} bound, {mode.x[position]:g}, and has no error."
@@ -48,8 +29,8 @@ def fit_warnings(mode: Mode) -> Iterator[str]:
 def output_warnings(problem: Problem, outputs: dict[str, np.ndarray]) -> Iterator[str]:
     """From the outputs at one parameter vector."""
     for fleet in problem.structure.stock.fleets:
-        shortfall = outputs[f"shortfall/{fleet.label}"]
-        if years := [str(y) for y, gap in zip(problem.years, shortfall, strict=False) if gap > 0]:
+        shortfall = outputs[f"shortfall/{fleet.label}"][: len(problem.years)]
+        if years := [str(y) for y, gap in zip(problem.years, shortfall, strict=True) if gap > 0]:
             yield (
                 f"Fishery {fleet.label} reached its limit and did not take its whole catch in "
                 f"{listing(years)}: {shortfall.sum():,.6g} is missing."

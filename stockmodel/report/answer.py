@@ -5,6 +5,7 @@ from typing import Any
 
 from stockmodel.report.text.advice import projection_basis
 from stockmodel.report.text.cells import Blocks, decimals, number, quantity_label
+from stockmodel.report.text.fitting import NO_ESTIMATES
 from stockmodel.report.text.reporting import headline_tables
 from stockmodel.results.estimates import with_interval
 from stockmodel.results.record import Record
@@ -27,6 +28,10 @@ class Answer:
 def leading(records: dict[str, Record]) -> str:
     """The stage that speaks for the folder."""
     return next((name for name in _LEADS if name in records), next(iter(records)))
+
+
+def has_failed_fit(records: dict[str, Record]) -> bool:
+    return "fit" in records and not records["fit"].summary["converged"]
 
 
 def _status(summary: dict[str, Any], names: tuple[str, ...]) -> list[dict[str, str]]:
@@ -63,7 +68,7 @@ def answer(records: dict[str, Record], spec: Spec | None) -> Answer:
     lead = leading(records)
     summary = records[lead].summary
     status, basis, verdicts = [], "", []
-    if lead in ("sample", "fit"):
+    if lead == "sample" or (lead == "fit" and not has_failed_fit(records)):
         status = _status(summary, ("current_percent_b0", "current_ssb", "b0"))
         if spec and not any(level.is_relative for level in spec.config.levels.values()):
             status.insert(0, status.pop(1))  # The measure of the reference points leads.
@@ -79,6 +84,8 @@ def answer(records: dict[str, Record], spec: Spec | None) -> Answer:
         gradient = decimals(fit.summary["max_gradient"], ".1g")
         word = "Converged" if fit.summary["converged"] else "NOT CONVERGED"
         verdicts.append(f"Fit. {word}: largest gradient {gradient}.")
+    if lead == "fit" and has_failed_fit(records):
+        verdicts.append(f"The assessment stops here. {NO_ESTIMATES} The warnings give the cause.")
     failed = [name for name, record in records.items() if record.summary.get("converged") is False]
     verdicts += [f"{name}: NOT CONVERGED." for name in failed if name not in ("fit", "sample")]
     decision: Blocks = []

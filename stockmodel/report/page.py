@@ -85,11 +85,12 @@ def _own_notes(stage: Stage, stages: dict[str, Stage]) -> Blocks:
     return [note for note in stage.record.summary.get("notes", ()) if note not in shown]
 
 
-def _sections(stages: dict[str, Stage]) -> list[Section]:
+def _sections(stages: dict[str, Stage], has_failed_fit: bool) -> list[Section]:
     """Where the posterior and the fit have the same figure, the posterior's is shown."""
+    shown = {name: each for name, each in stages.items() if name != "fit" or not has_failed_fit}
     drawn: dict[str, Picture] = {}
     for name in ("sample", "fit"):
-        drawn |= _pictures(stages[name], set(drawn)) if name in stages else {}
+        drawn |= _pictures(shown[name], set(drawn)) if name in shown else {}
     sections = [
         Section(
             title,
@@ -106,7 +107,7 @@ def _sections(stages: dict[str, Stage]) -> list[Section]:
             section.blocks += _own_notes(stage, stages) + SUMMARIES[command](stage.record)
             section.pictures += _pictures(stage, set()).values()
         sections.append(section)
-    sections.append(Section("Parameters and objective", _estimates(stages)))
+    sections.append(Section("Parameters and objective", _estimates(shown)))
     for section in sections:
         section.blocks = list(filter(None, section.blocks))
     return [section for section in sections if section.blocks or section.pictures]
@@ -126,10 +127,9 @@ def _estimates(stages: dict[str, Stage]) -> Blocks:
             "The objective at the fit:",
             [{"component": k, "value": decimals(x)} for k, x in terms.items()],
         ]
-    intro = "The fit's estimates and errors" + ", and the posterior's medians and 95% limits" * (
-        "sample" in stages
-    )
-    return [*found, f"{intro}:", list(rows.values())] if rows else found
+    parts = {"fit": "fit's estimates and errors", "sample": "posterior's medians and 95% limits"}
+    intro = ", and the ".join(part for name, part in parts.items() if name in stages)
+    return [*found, f"The {intro}:", list(rows.values())] if rows else found
 
 
 def _provenance(stages: dict[str, Stage]) -> tuple[Table, str]:
@@ -159,8 +159,8 @@ def build_page(stages: dict[str, Stage], left_out: list[str]) -> tuple[str, dict
         "columns": columns,
         "base64": lambda content: base64.b64encode(content).decode(),
     }
-    sections = _sections(stages)
     records = {name: stage.record for name, stage in stages.items()}
+    sections = _sections(stages, answer.has_failed_fit(records))
     lead = answer.leading(records)
     provenance, versions = _provenance(stages)
     spec = stages[lead].spec

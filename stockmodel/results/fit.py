@@ -6,8 +6,9 @@ import numpy as np
 
 from stockmodel.diagnostics.refit import components_at
 from stockmodel.errors import Fault, InputError
+from stockmodel.inference.failure import INNER_FAILURE, INNER_REMEDY, listing
 from stockmodel.inference.mode import Mode, marginalised
-from stockmodel.inference.warnings import INNER_FAILURE, fit_warnings, listing, output_warnings
+from stockmodel.inference.warnings import fit_warnings, output_warnings
 from stockmodel.objective.problem import Problem, group
 from stockmodel.results.estimates import (
     HEADLINE,
@@ -53,8 +54,8 @@ def fit_record(mode: Mode, seed: int | None) -> Record:
     outputs = problem.outputs_at(mode.x)
     record = _with_tables(Record("fit", fit_summary(mode, outputs, seed)), problem, outputs)
     status = np.select(
-        [~parameters.free, mode.on_bound, mode.unidentified],
-        ["fixed", "on a bound", "not identified"],
+        [~parameters.free, np.array(not mode.converged), mode.on_bound, mode.unidentified],
+        ["fixed", "not converged", "on a bound", "not identified"],
         "estimated",
     )
     details = {
@@ -109,7 +110,8 @@ def evaluation_record(
     if problem.parameters.random.any():
         rows, objectives = marginalised(problem, rows)
         if not np.isfinite(objectives).all():
-            raise InputError(Fault(problem.spec.document.file, "", INNER_FAILURE))
+            message = f"{INNER_FAILURE} at these values."
+            raise InputError(Fault(problem.spec.document.file, "", message, INNER_REMEDY))
     outputs = problem.outputs_at(rows[0])
     summary = problem_heading(problem, seed) | {
         "warnings": [*warnings, *output_warnings(problem, outputs)],

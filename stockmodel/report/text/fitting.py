@@ -11,6 +11,8 @@ from stockmodel.report.text.cells import (
 from stockmodel.results.record import Record
 from stockmodel.results.tidy import Table
 
+NO_ESTIMATES = "No estimates are shown, as the values where the search ended are not estimates."
+
 
 def _shown(name: str, cell: dict[str, Any]) -> dict[str, Any]:
     """A logarithm's precision is in its decimals."""
@@ -64,9 +66,10 @@ def _components(summary: dict[str, Any]) -> Table:
 
 def _fit(record: Record) -> Blocks:
     summary = record.summary
-    verdict = "Converged" if summary["converged"] else "NOT CONVERGED"
+    if not summary["converged"]:
+        return [f"NOT CONVERGED: {_counts(summary)}. {NO_ESTIMATES}"]
     return [
-        f"{verdict}: objective {decimals(summary['objective'])}, {_counts(summary)}, "
+        f"Converged: objective {decimals(summary['objective'])}, {_counts(summary)}, "
         f"largest gradient {decimals(summary['max_gradient'], '.1g')}.",
         *estimates(summary),
         recent_years(summary),

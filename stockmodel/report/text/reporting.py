@@ -2,7 +2,7 @@
 
 from stockmodel.report.text.advice import decision_tables
 from stockmodel.report.text.cells import Blocks
-from stockmodel.report.text.fitting import estimates
+from stockmodel.report.text.fitting import NO_ESTIMATES, estimates
 from stockmodel.results.record import Record
 
 
@@ -18,6 +18,9 @@ def _report(record: Record) -> Blocks:
 
 
 def _assess(record: Record) -> Blocks:
+    if not record.summary["fit"]["converged"]:
+        stopped = "NOT CONVERGED: the fit failed, so nothing was sampled or projected."
+        return [f"{stopped} {NO_ESTIMATES}", *_report(record)]
     shown = headline_tables(record) if "decision_table" in record.tables else []
     return [
         record.summary.get("verdict", ""),
