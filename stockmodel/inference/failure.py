@@ -32,7 +32,7 @@ def failure_warnings(mode: Mode) -> Iterator[str]:
     if cause:
         yield cause
     if mode.inner_failures:
-        points = f"{mode.inner_failures} of the points tried"
+        points = f"{len(mode.inner_failures)} of the points tried"
         yield f"{INNER_FAILURE} at {points}." + f" {INNER_REMEDY}" * (not cause)
     elif not cause:
         yield _unsettled(mode)
@@ -47,7 +47,7 @@ def _ending(mode: Mode) -> str:
     return f"the search {how} with a gradient of {mode.max_gradient:.2g}, not under {CONVERGED:g}"
 
 
-def magnification(problem: Problem, x: np.ndarray) -> tuple[str, np.ndarray]:
+def _magnification(problem: Problem, x: np.ndarray) -> tuple[str, np.ndarray]:
     """A parameter that sizes the stock, and each year's relative change in SSB for one in it.
 
     It is B0 or R0; or if that is fixed, the initial number or year class that matters most.
@@ -74,7 +74,8 @@ def magnification(problem: Problem, x: np.ndarray) -> tuple[str, np.ndarray]:
 def _hypersensitive(mode: Mode) -> str:
     """A catch taken exactly leaves all of an error in fewer fish, so heavy fishing compounds it."""
     problem = mode.problem
-    name, changes = magnification(problem, mode.x)
+    found = [_magnification(problem, x) for x in (mode.x, *mode.inner_failures[-1:])]
+    name, changes = max(found, key=lambda each: each[1].max())
     if not problem.structure.stock.fleets or changes.max() < HYPERSENSITIVE:
         return ""
     worst = int(changes.argmax())

@@ -86,7 +86,6 @@ class Marginal(Surface):
             x, before = self._guess(point), self.gradients_used
             inner = self._follow(x, self.anchor.axes) if self.anchor else None
             if inner is None and not self.is_spent and (inner := self._search(x)) is None:
-                self.inner_failures += 1
                 self._wasted += self.gradients_used - before
             self._last = point.tobytes(), inner
         return self._last[1]
@@ -143,7 +142,10 @@ class Marginal(Surface):
         surface = Surface(self.problem, x, np.isin(np.arange(len(x)), self.random))
         x = surface.vector(minimise(surface, tolerance=1e-4).z)
         self.gradients_used += surface.gradients_used
-        return self._follow(x, self._refreshed(x, 0.1 * np.eye(len(self.random))))
+        inner = self._follow(x, self._refreshed(x, 0.1 * np.eye(len(self.random))))
+        if inner is None:
+            self.inner_failures += (x,)
+        return inner
 
     def _expand(
         self, x: np.ndarray, axes: np.ndarray, value: float, gradient: np.ndarray

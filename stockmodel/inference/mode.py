@@ -25,7 +25,7 @@ class Mode:
     objective: float
     max_gradient: float
     spread: Spread  # over the whole vector, on the parameters' own scale
-    inner_failures: int = 0  # at how many points the Laplace approximation's inner problem failed
+    inner_failures: tuple[np.ndarray, ...] = ()  # where each failed inner problem ended
     is_spent: bool = False  # whether the search reached its limit of work
     steepest: tuple[int, ...] = ()  # the elements whose gradients are too large, the largest first
 
@@ -109,7 +109,7 @@ def _descend(problem: Problem, x: np.ndarray, in_phases: bool) -> tuple[Surface,
 def _searched(surface: Surface, **options: float) -> Point:
     def state() -> str:
         how = ", by the Laplace approximation" * isinstance(surface, Marginal)
-        failures = f", inner failures: {surface.inner_failures}" * bool(surface.inner_failures)
+        failures = f", inner failures: {len(surface.inner_failures)}" * bool(surface.inner_failures)
         return f"Searching for the best fit{how}: {surface.gradients_used:,} gradients{failures}"
 
     with working(state):
@@ -129,8 +129,10 @@ def _evenly_merged(surface: Surface, point: Point) -> Point:
 
 @single_threaded_algebra()
 def find_mode(problem: Problem, start: np.ndarray | None = None) -> Mode:
-    with working(lambda: "Working out the standard errors"):
-        return _with_spread(*descend(problem, start))
+    with working(lambda: "Searching for the best fit"):
+        surface, point = descend(problem, start)
+        with working(lambda: "Working out the Hessian"):
+            return _with_spread(surface, point)
 
 
 def _with_spread(surface: Surface, point: Point) -> Mode:

@@ -13,7 +13,7 @@ class Surface:
     tolerance = 1e-7  # the gradient at which a descent stops
     flat = 1e-7  # the curvature below which a direction is not identified
 
-    inner_failures = 0  # how many points had an inner problem with no solution
+    inner_failures: tuple[np.ndarray, ...] = ()  # where each failed inner problem ended
     gradients_used = 0
 
     def __init__(self, problem: Problem, base: np.ndarray, moving: np.ndarray) -> None:

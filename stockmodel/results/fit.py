@@ -10,6 +10,7 @@ from stockmodel.inference.failure import INNER_FAILURE, INNER_REMEDY, listing
 from stockmodel.inference.mode import Mode, marginalised
 from stockmodel.inference.warnings import fit_warnings, output_warnings
 from stockmodel.objective.problem import Problem, group
+from stockmodel.progress import working
 from stockmodel.results.estimates import (
     HEADLINE,
     at_age_table,
@@ -51,8 +52,9 @@ def _with_tables(record: Record, problem: Problem, outputs: Outputs) -> Record:
 
 def fit_record(mode: Mode, seed: int | None) -> Record:
     problem, parameters = mode.problem, mode.problem.parameters
-    outputs = problem.outputs_at(mode.x)
-    record = _with_tables(Record("fit", fit_summary(mode, outputs, seed)), problem, outputs)
+    with working(lambda: "Working out the results"):
+        outputs = problem.outputs_at(mode.x)
+        record = _with_tables(Record("fit", fit_summary(mode, outputs, seed)), problem, outputs)
     status = np.select(
         [~parameters.free, np.array(not mode.converged), mode.on_bound, mode.unidentified],
         ["fixed", "not converged", "on a bound", "not identified"],
