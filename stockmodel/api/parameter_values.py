@@ -13,7 +13,7 @@ from stockmodel.errors import Fault, InputError
 from stockmodel.objective.problem import Problem
 from stockmodel.results.folder import RunFolder
 from stockmodel.spec import tables, toml
-from stockmodel.spec.parameters import lookup
+from stockmodel.spec.parameters import Entry, lookup
 
 MAX_PARAMETER_BYTES = 500_000_000
 Named = dict[str, np.ndarray]
@@ -32,11 +32,16 @@ def parameter_rows(
     rows = np.tile(parameters.start, (max(map(len, named.values()), default=1), 1))
     missing, faults, warnings = parameters.free.copy(), [], []
     for name, values in named.items():
-        entry = lookup(problem.spec.entries, name)
-        if entry and entry.parameter.start is None:
-            if not entry.parameter.nuisance:
-                warnings.append(f"{name} is not estimated, so its value in {file} was not used.")
+        members = _members(problem.spec.entries, name)
+        is_estimated = np.array([entry.parameter.start is not None for entry in members], bool)
+        if members and not is_estimated.any():
+            if not members[0].parameter.nuisance:
+                warnings.append(_unused(name, file))
             continue
+        if not is_estimated.all() and values.shape[1] == len(members):
+            fixed = (entry for entry in members if entry.parameter.start is None)
+            warnings += [_unused(entry.element_names[0], file) for entry in fixed]
+            values = values[:, is_estimated]
         try:
             places = parameters.positions(name)
         except InputError as error:
@@ -49,7 +54,11 @@ def parameter_rows(
         rows[:, places], missing[places] = values, False
     # Six significant figures, as CASAL prints, may round a value on a bound to just past it.
     inside = np.clip(rows, *parameters.bounds)
-    for row, place in np.argwhere(~np.isclose(rows, inside, rtol=1e-5, atol=0))[:20]:
+    is_outside = ~np.isclose(rows, inside, rtol=1e-5, atol=0)
+    is_held = parameters.lower == parameters.upper
+    overruled = np.flatnonzero(is_held & is_outside.any(axis=0))
+    warnings += [_unused(parameters.names[place], file) for place in overruled]
+    for row, place in np.argwhere(is_outside & ~is_held)[:20]:
         low, high = (bound[place] for bound in parameters.bounds)
         message = f"{rows[row, place]:g} is outside its bounds [{low:g}, {high:g}]."
         where = f"set {row + 1}, {parameters.names[place]}"
@@ -64,6 +73,17 @@ def parameter_rows(
         }
         warnings.append(f"Not in {file}, so left at their start values: {', '.join(sorted(left))}.")
     return inside, warnings
+
+
+def _members(entries: dict[str, Entry], name: str) -> list[Entry]:
+    """The parameter that has this name or element, or the scalars that share the name."""
+    if entry := lookup(entries, name):
+        return [entry]
+    return [each for each in entries.values() if name in (each.name, *each.element_names)]
+
+
+def _unused(name: str, file: str) -> str:
+    return f"{name} is not estimated, so its value in {file} was not used."
 
 
 def _numbers(file: str, name: str, value: Any) -> np.ndarray:

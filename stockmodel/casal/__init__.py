@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from stockmodel.casal import advice, biology, estimation, observations, population
+from stockmodel.casal import advice, biology, bugs, estimation, observations, population
 from stockmodel.casal.syntax import read_file
 from stockmodel.casal.translation import Translation
 from stockmodel.errors import Fault, InputError
@@ -27,4 +27,7 @@ def translate(directory: Path, name: str) -> Document:
             file.refuse_unread()
     if faults:
         raise InputError(faults)
-    return work.document
+    bugs.warn(work)
+    # An imported or saved copy has no CASAL files to warn from.
+    document.content["description"] = " ".join([work.get("description"), *document.warnings])
+    return document

@@ -19,7 +19,10 @@ def translate(work: Translation) -> None:
     _natural_mortality(work)
     maturity = work.population.one("maturity_props", required=not _counts_all_fish(work))
     if maturity.number or not _counts_all_fish(work):
-        ogives.by_sex(work, ("maturity",), maturity)
+        for keys in ogives.by_sex(work, ("maturity",), maturity):
+            if work.get(*keys, "by") == "length":
+                message = "CASAL rejects size-based maturity in an age-based model."
+                maturity.refuse(keys[1] if keys[1:] else "all", message, "Give an ogive by age.")
     else:
         work.put(("maturity",), {"type": "constant"}, work.population.top)
     _growth(work)
@@ -48,9 +51,19 @@ def _initial(work: Translation) -> None:
         work.slots[work.name_of(block, key)] = [("initial", ours)]
 
 
+def _implied_lag(work: Translation) -> int:
+    """The years from spawning to recruitment in which fish are aged `min_age` times."""
+    places = (("cycle", "ageing"), ("recruitment", "step"), ("spawning", "step"))
+    ageing, arrival, spawning = (work.get("cycle", "steps").index(work.get(*p)) for p in places)
+    return work.ages[0] + 1 - (ageing > spawning) - (ageing <= arrival)
+
+
 def _recruitment(work: Translation) -> None:
     block, top = work.population.one("recruitment"), work.population.top
     lag = top.integer("y_enter")
+    if not work.faults and lag != (implied := _implied_lag(work)):
+        message = "This does not fit @min_age and the order of ageing, recruitment and spawning."
+        top.refuse("y_enter", message, f"Give {implied}, or correct those.")
     work.put(("recruitment", "lag"), lag, top, "y_enter")
     curve = block.choice("SR", {"none": None, "BH": "beverton_holt", "Ricker": "ricker"}, "none")
     work.put(("recruitment", "curve"), curve, block, "SR")
@@ -134,9 +147,12 @@ def _growth(work: Translation) -> None:
     elif "cv" in given:
         names = names | {"cv": "cv"}
     cv_by = "length" if block.switch("by_length", False) and "cv2" in names else None
-    distribution = top.choice(
-        "size_at_age_dist", {"normal": None, "lognormal": "lognormal"}, "normal"
-    )
+    distribution = "none"
+    if "size_at_age_dist" in top:
+        distribution = top.choice("size_at_age_dist", {"normal": None, "lognormal": "lognormal"})
+    else:
+        cvs = [key for key in block.lines if key.startswith("cv")]
+        work.unused(block, cvs, "without @size_at_age_dist, length at age has no spread")
     quantiles = top.integer("n_quant", None)
     tables = _sexed_parameters(work, "growth", block, names)
     for keys in tables:
@@ -144,6 +160,7 @@ def _growth(work: Translation) -> None:
         work.put((*keys, "distribution"), distribution, top, "size_at_age_dist")
         work.put((*keys, "cv_by"), cv_by, block, "by_length")
         work.put((*keys, "quantiles"), quantiles, top, "n_quant")
+        work.put((*keys, "approximate"), True, top, "n_quant")
         table = work.get(*keys)
         for key in [key for key in table if key != "type"]:
             table[key] = table.pop(key)  # The type reads best first.

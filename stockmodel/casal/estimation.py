@@ -95,7 +95,7 @@ def _estimate(work: Translation, block: Block, has_priors: bool, settled: set[st
         if targets and len(targets) != len(places):
             block.refuse("same", f"{follower} has another size.", "Tie like parameters.")
         for target, keys in zip(targets, places, strict=False):
-            work.put(target, {"same": ".".join(keys)}, block, "same")
+            work.put(target, {"same": ".".join(keys), "name": follower}, block, "same")
     return None if is_nuisance else name
 
 
@@ -142,7 +142,8 @@ def _penalties(work: Translation) -> None:
 
 def _catch_limit(work: Translation, block: Block) -> dict[str, Any]:
     fishery, log_scale = block.string("fishery"), block.switch("log_scale")
-    return {"type": "catch", "fishery": fishery, "log_scale": log_scale}
+    floor = {"floor": 0.1} if log_scale else {}
+    return {"type": "catch", "fishery": fishery, "log_scale": log_scale, **floor}
 
 
 def _vector(work: Translation, block: Block) -> dict[str, Any]:

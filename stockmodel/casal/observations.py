@@ -2,16 +2,18 @@
 
 from typing import Any
 
-from stockmodel.casal.syntax import REQUIRED, Block
+from stockmodel.casal.syntax import Block
 from stockmodel.casal.translation import Translation, distinct_years
 from stockmodel.spec.toml import Keys
 
 AGEING = "ageing"
 """The label of CASAL's one ageing error."""
+_CV_FORMS, _N_FORMS = ("cv_{}", "cv", "cvs_{}", "cvs"), ("N_{}", "N")
 
 
 def translate(work: Translation) -> None:
     has_ageing_error = _ageing_error(work)
+    uses_nuisance_q(work)  # It may be given though no observation has a q.
     seen: set[str] = set()
     for block in work.estimation.each(
         "abundance", "relative_abundance", "catch_at", "proportions_at"
@@ -38,9 +40,16 @@ def view(work: Translation, keys: Keys, block: Block, ogive: str = "ogive") -> N
     proportion = block.number_at("proportion_mortality", None)
     work.put((*keys, "proportion"), proportion, block, "proportion_mortality")
     in_one_area = "area" in block or block.command != "B_pre"
-    if not block.switch("all_areas", False) and in_one_area:
+    if "all_areas" in block:
+        block.pass_over("area")
+        if not block.switch("all_areas") and work.areas:
+            work.warn(block, "all_areas", "As in CASAL, all areas count, whatever the value here.")
+    elif in_one_area:
         work.put((*keys, "areas"), work.area_list(block, "area") or None, block, "area")
     work.put((*keys, "selectivity"), block.string(ogive, None), block, ogive)
+    if "mature_only" in block and block.command in ("relative_abundance", "proportions_at"):
+        remedy = "Remove it, and give an ogive that selects the mature fish."
+        block.refuse("mature_only", "CASAL rejects this here.", remedy)
     work.put((*keys, "mature_only"), block.switch("mature_only", False) or None, block)
 
 
@@ -48,16 +57,24 @@ def _process_cv(work: Translation, keys: Keys, block: Block) -> None:
     work.parameter((*keys, "process_cv"), block, "cv_process_error", default=None)
 
 
-def _yearly(block: Block, key: str, year: int) -> str:
-    """The subcommand that gives `key` for a year: `cv_1993`, or else one `cv` for all years."""
-    return key if key in block and f"{key}_{year}" not in block else f"{key}_{year}"
+def _yearly(work: Translation, block: Block, forms: tuple[str, ...], years: list[int]) -> list[str]:
+    """The subcommand for each year, in the first of `forms` that the first listed year has."""
+    spelt = [[form.format(year) for year in years] for form in forms]
+    chosen = next((keys for keys in spelt if keys and keys[0] in block), spelt[0])
+    others = dict.fromkeys(key for keys in spelt if keys is not chosen for key in keys)
+    if chosen:
+        work.unused(
+            block, others, f"the first year has {chosen[0]}, and that form serves all years"
+        )
+    return chosen
 
 
 def _index(work: Translation, block: Block) -> None:
     keys = ("index", block.label)
+    years = distinct_years(block, "years")
     rows = [
-        (str(year), (year, block.number_at(str(year)), block.number_at(_yearly(block, "cv", year))))
-        for year in distinct_years(block, "years")
+        (str(year), (year, block.number_at(str(year)), block.number_at(cv)))
+        for year, cv in zip(years, _yearly(work, block, _CV_FORMS, years), strict=True)
     ]
     work.table((*keys, "data"), block, ["year", "value", "cv"], rows)
     work.put((*keys, "measure"), None if block.switch("biomass") else "numbers", block, "biomass")
@@ -111,15 +128,14 @@ def _composition(work: Translation, block: Block, has_ageing_error: bool) -> Non
     classes = _classes(work, block)
     is_lognormal = block.choice("dist", {"multinomial": False, "lognormal": True})
     years = distinct_years(block, "years")
-    observed = {year: block.numbers(str(year), len(classes)) for year in years}
-    is_whole = all(0.99 <= sum(row) <= 1.01 for row in observed.values())
-    is_clear = is_whole or block.command == "catch_at"
-    sum_to_one = block.switch("sum_to_one", True if is_clear else REQUIRED)
+    sum_to_one = block.switch("sum_to_one", True)
+    spreads = _yearly(work, block, _CV_FORMS if is_lognormal else _N_FORMS, years)
     rows = []
-    for year, shares in observed.items():
+    for year, key in zip(years, spreads, strict=True):
+        shares = block.numbers(str(year), len(classes))
         if sum_to_one and (total := sum(shares)) > 0 and not 0.99 <= total <= 1.01:
             shares = [share / total for share in shares]
-        rows.append((str(year), [year, *_spread(block, year, is_lognormal, len(classes)), *shares]))
+        rows.append((str(year), [year, *_spread(block, key, is_lognormal, len(classes)), *shares]))
     spread = [f"cv_{name}" for name in classes] if is_lognormal else ["n"]
     work.table((*keys, "data"), block, ["year", *spread, *classes], rows)
 
@@ -134,7 +150,7 @@ def _composition(work: Translation, block: Block, has_ageing_error: bool) -> Non
     elif block.number_at("N_process_error", 0):
         work.parameter((*keys, "n_process"), block, "N_process_error")
     settings: dict[str, tuple[str, Any]] = {
-        "plus_group": ("plus_group", None if block.switch("plus_group", True) else False),
+        "plus_group": ("plus_group", None if block.switch("plus_group", False) else False),
         "sum_to_one": ("sum_to_one", None if sum_to_one else False),
         "floor": ("r", block.number_at("r", None) or None),
     }
@@ -144,10 +160,9 @@ def _composition(work: Translation, block: Block, has_ageing_error: bool) -> Non
         work.put((*keys, ours), value, block, key)
 
 
-def _spread(block: Block, year: int, is_lognormal: bool, classes: int) -> list[float]:
+def _spread(block: Block, key: str, is_lognormal: bool, classes: int) -> list[float]:
     if not is_lognormal:
-        return [block.number_at(_yearly(block, "N", year))]
-    key = _yearly(block, "cv", year)
+        return [block.number_at(key)]
     is_shared = key in block and len(block.lines[key].words) == 1
     return [block.number_at(key)] * classes if is_shared else block.numbers(key, classes)
 
@@ -164,12 +179,17 @@ def _ageing_error(work: Translation) -> bool:
     if kind == "matrix":
         rows = [(str(age), [age, *block.numbers(str(age), len(work.ages))]) for age in work.ages]
         work.table((*keys, "data"), block, ["age", *map(str, work.ages)], rows)
-        return True
-    if kind == "normal":
+        work.put((*keys, "rescale"), False, block, "type")
+        if uneven := [(age, sum(row[1:])) for age, row in rows if abs(sum(row[1:]) - 1) > 0.005]:
+            message = f"This row sums to {uneven[0][1]:.4g}. As in CASAL, no row is rescaled to 1."
+            work.warn(block, uneven[0][0], message)
+    elif kind == "normal":
         work.parameter((*keys, "cv"), block, "c")
         work.put((*keys, "approximate"), True, block, "type")
+        work.put((*keys, "lose_tails"), True, block, "type")
+        work.unused(block, ["k"], "only off_by_one reads it")
     else:
         work.put((*keys, "under"), block.number_at("p1"), block, "p1")
         work.put((*keys, "over"), block.number_at("p2"), block, "p2")
-    work.put((*keys, "exact_below"), block.integer("k", None), block, "k")
+        work.put((*keys, "exact_below"), block.integer("k", None), block, "k")
     return True

@@ -40,10 +40,12 @@ def curve(work: Translation, keys: Keys, block: Block, key: str) -> None:
         content = {"type": ours} | ({"by": "length"} if by_length else {})
         content |= dict(zip(settings + parameters, numbers, strict=True))
         if kind == "double_exponential":
-            # CASAL puts y1 at the first age whatever x1 says. What it makes of x2 is not known.
-            content["x1"] = work.ages[0]
-            if by_length or content["x2"] != work.ages[-1]:
-                block.refuse(key, "This is confirmed only by age, with x2 at @max_age.")
+            # CASAL puts y1 and y2 at the end ages, whatever x1 and x2 say.
+            content |= {"x1": work.ages[0], "x2": work.ages[-1]}
+            if by_length:
+                block.refuse(key, "This ogive is confirmed only by age.")
+        if kind.startswith("logistic"):
+            content["cut_tails"] = True
         work.slots[name] = [(*keys, parameter) for parameter in parameters]
     else:
         if words:
@@ -88,6 +90,8 @@ def selectivities(work: Translation) -> None:
             block.pass_over()
             continue
         curves = by_sex(work, ("selectivity", label), block)
+        if len(curves) == 2:
+            work.unused(block, ["all"], "male and female are given")
         if any(key in block for key in ("shift_E", "shift_years", "shift_a")):
             _shift(work, block, curves)
 

@@ -37,7 +37,7 @@ def partition(work: Translation) -> bool:
     for ours, theirs in names.items():
         work.put(("population", ours), found[ours], top, theirs)
     work.sexed = top.switch("sex_partition", False)
-    work.put(("population", "plus_group"), top.switch("plus_group"), top, "plus_group")
+    work.put(("population", "plus_group"), top.switch("plus_group", True), top, "plus_group")
     work.put(("population", "sexes"), 1 + work.sexed, top, "sex_partition")
     if (count := top.integer("n_areas", 1)) == 1:
         top.pass_over("area_names")
@@ -72,7 +72,7 @@ def cycle(work: Translation) -> None:
             block.choice(k, partway, "weighted_sum"),
         ),
         (("spawning", "step"), "spawning_time", work.step(block, "spawning_time")),
-        (("spawning", "proportion"), k := "spawning_part_mort", block.number_at(k)),
+        (("spawning", "proportion"), k := "spawning_part_mort", block.number_at(k, 0.5)),
         (("recruitment", "step"), "recruitment_time", work.step(block, "recruitment_time")),
     ):
         work.put(keys, value, block, key)

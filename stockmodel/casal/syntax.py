@@ -226,7 +226,7 @@ def _lines(text: str, file: File) -> Iterator[tuple[int, list[str]]]:
 def parse(text: str, name: str, faults: list[Fault]) -> File:
     file = File(name, True, faults)
     for number, (first, *words) in _lines(text, file):
-        key = re.sub(r"^cvs(?=_|$)", "cv", first.removeprefix("@"))
+        key = first.removeprefix("@")
         key = _ALIASES.get(key, key)
         if first.startswith("@"):
             file.blocks.append(Block(name, key, words, number, faults))

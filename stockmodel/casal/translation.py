@@ -1,7 +1,8 @@
 """The model file as it is being put together, with the CASAL line behind each of its keys."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from stockmodel.casal.syntax import REQUIRED, Block, File
@@ -35,6 +36,16 @@ class Translation:
             self.document.origins.setdefault(keys[:length], (block.file, block.place()))
         table[keys[-1]] = value
         self.document.origins[keys] = (block.file, block.place(key))
+
+    def warn(self, block: Block, key: str | None, message: str) -> None:
+        self.document.warnings += (f"{Path(block.file).name}, {block.place(key)}: {message}",)
+
+    def unused(self, block: Block, keys: Iterable[str], reason: str) -> None:
+        """Accept settings that CASAL ignores though they seem to count, and say so."""
+        if given := [key for key in keys if key in block]:
+            block.pass_over(*given)
+            others = f" and {len(given) - 1} more like it" * (len(given) > 1)
+            self.warn(block, given[0], f"As in CASAL, this{others} has no effect: {reason}.")
 
     def get(self, *keys: str, default: Any = None) -> Any:
         value: Any = self.document.content

@@ -15,14 +15,26 @@ def casal_cdf(z: Array) -> Array:
     return xp.where(z < 0, tail, 1 - tail)
 
 
-def normal(ages: np.ndarray, cv: Array, approximate: bool) -> Array:
-    """Age a is read as N(a, (cv a)^2), binned at half-years, with the tails in the end ages."""
-    edges = ages[:-1] + 0.5
+def normal(
+    ages: np.ndarray,
+    cv: Array,
+    approximate: bool,
+    lose_tails: bool = False,
+    plus_group: bool = True,
+) -> Array:
+    """Age a is read as N(a, (cv a)^2), binned at half-years.
+
+    Readings beyond the ages go to the end ages. With `lose_tails`, only a plus group takes them.
+    """
+    edges = np.append(ages - 0.5, ages[-1] + 0.5)
     cdf = casal_cdf if approximate else normal_cdf
     below = cdf((edges - ages[:, None]) / (cv * np.maximum(ages, 1e-6)[:, None]))
     xp = library(below)
-    ends = np.ones((len(ages), 1))
-    return xp.diff(xp.concatenate([0 * ends, below, ends], axis=1), axis=1)
+    if not lose_tails:
+        below = xp.where(edges == edges[0], 0.0, below)
+    if plus_group or not lose_tails:
+        below = xp.where(edges == edges[-1], 1.0, below)
+    return xp.diff(below, axis=1)
 
 
 def off_by_one(ages: np.ndarray, under: Array, over: Array) -> Array:
@@ -38,7 +50,10 @@ def misreading(inputs: Inputs, form: Form) -> Array:
             return inputs.data[form.path]
         ages, arguments = np.array(inputs.stock.ages, float), inputs.arguments(form)
         is_exact = (ages < arguments.pop("exact_below"))[:, None]
-        matrix = (normal if form.kind == "normal" else off_by_one)(ages, **arguments)
+        if form.kind == "normal":
+            matrix = normal(ages, **arguments, plus_group=inputs.stock.plus_group)
+        else:
+            matrix = off_by_one(ages, **arguments)
         return library(matrix).where(is_exact, np.eye(len(ages)), matrix)
 
     return inputs.once(f"misreading/{form.path}", (f"{form.path}.",), compute)

@@ -11,13 +11,11 @@ from stockmodel.population.stock import Inputs
 Caught = dict[str, Removal]
 
 
-def catch(inputs: Inputs, caught: Caught, fishery: str, log_scale: bool) -> Array:
+def catch(inputs: Inputs, caught: Caught, fishery: str, log_scale: bool, floor: float) -> Array:
     """The sum over years of (catch asked - catch taken)^2, on logs or not."""
     fleet = caught[fishery]
-    if log_scale:
-        gap = jnp.log((fleet.taken + TINY) / (fleet.asked + TINY))
-    else:
-        gap = fleet.taken - fleet.asked
+    taken = jnp.maximum(fleet.taken, floor * fleet.asked) if floor else fleet.taken
+    gap = jnp.log((taken + TINY) / (fleet.asked + TINY)) if log_scale else taken - fleet.asked
     return (jnp.where(fleet.capped, gap, 0.0) ** 2).sum()
 
 

@@ -73,6 +73,8 @@ def _size(inputs: Inputs, sex: int, step: int, period: Period) -> Array:
 def _cv(inputs: Inputs, sex: int, by: Array = None) -> Array:
     """The cv of length. One that changes is linear in age, or in the mean lengths `by`."""
     given = inputs.arguments(of_sex(inputs.stock.growth, sex))
+    if given["distribution"] == "none":
+        return np.zeros(())
     if "cv_last" not in given:
         return given["cv"]
     by = np.array(inputs.stock.ages, float) if by is None else by
@@ -102,15 +104,27 @@ def mean_weight(inputs: Inputs, step: int, period: Period) -> Array:
     )
 
 
+def normal_quantiles(count: int, approximate: bool) -> np.ndarray:
+    """At (i - 1/2) / count. The approximation is Abramowitz & Stegun 26.2.22, good to 3e-3."""
+    shares = (np.arange(count) + 0.5) / count
+    if not approximate:
+        return np.array([NormalDist().inv_cdf(share) for share in shares])
+    t = np.sqrt(-2 * np.log(np.minimum(shares, 1 - shares)))
+    size = t - (2.30753 + 0.27061 * t) / (1 + 0.99229 * t + 0.04481 * t**2)
+    return np.where(shares < 0.5, -size, size)
+
+
 def length_quantiles(inputs: Inputs, sex: int, step: int, period: Period) -> Array:
     """Evenly spaced quantiles of length at age: quantile x year x age."""
 
     def compute() -> Array:
         form, mean = of_sex(inputs.stock.growth, sex), _size(inputs, sex, step, period)
         cv = _cv(inputs, sex, mean if form.setting("cv_by") == "length" else None)
-        shares = (np.arange(form.setting("quantiles")) + 0.5) / form.setting("quantiles")
-        z = np.array([NormalDist().inv_cdf(share) for share in shares])[:, None, None]
-        if form.setting("distribution") == "normal":
+        count, approximate = form.setting("quantiles"), form.setting("approximate")
+        if approximate and count == 1:
+            return mean[None]
+        z = normal_quantiles(count, approximate)[:, None, None]
+        if form.setting("distribution") != "lognormal":
             return mean * (1 + cv * z)
         xp = library(cv)
         variance = xp.log1p(cv**2)

@@ -28,13 +28,19 @@ def by_values(x: Array, values: Array, knots: tuple[float, ...]) -> Array:
     return (share * values).sum(axis=-1)
 
 
-def logistic(x: Array, a50: Array, ato95: Array) -> Array:
-    """1 / (1 + 19^((a50 - x) / ato95))."""
-    return sigmoid((x - a50) * (math.log(19) / ato95))
+def logistic(x: Array, a50: Array, ato95: Array, cut_tails: bool = False) -> Array:
+    """1 / (1 + 19^((a50 - x) / ato95)). Cut tails are 0 and 1, beyond 5 ato95 from a50."""
+    height = sigmoid((x - a50) * (math.log(19) / ato95))
+    if not cut_tails:
+        return height
+    xp = library(height)
+    return xp.where(xp.abs((a50 - x) / ato95) > 5, xp.where(x > a50, 1.0, 0.0), height)
 
 
-def capped_logistic(x: Array, a50: Array, ato95: Array, cap: Array) -> Array:
-    return cap * logistic(x, a50, ato95)
+def capped_logistic(
+    x: Array, a50: Array, ato95: Array, cap: Array, cut_tails: bool = False
+) -> Array:
+    return cap * logistic(x, a50, ato95, cut_tails)
 
 
 def double_normal(x: Array, peak: Array, left: Array, right: Array) -> Array:
@@ -98,11 +104,15 @@ def double_exponential(
     return y0 * xp.exp(slope * (x - x0))
 
 
-def producing_logistic(x: Array, a50: Array, ato95: Array, first: float, last: float) -> Array:
+def producing_logistic(
+    x: Array, a50: Array, ato95: Array, first: float, last: float, cut_tails: bool = False
+) -> Array:
     """(f(x) - f(x - 1)) / (1 - f(x - 1)) for a logistic f; 0 before `first` and 1 from `last`."""
     xp = library(x, a50, ato95)
     share = logistic(x, a50, ato95)
     rate = xp.where(x > first, share * -xp.expm1(-math.log(19) / ato95), share)
+    if cut_tails:
+        rate = xp.where((x > first) & (logistic(x - 1, a50, ato95) > 0.9999), 1.0, rate)
     return xp.where(x >= last, 1.0, xp.where(x < first, 0.0, rate))
 
 

@@ -34,6 +34,8 @@ class Document:
     files: dict[str, bytes] = field(default_factory=dict)
     row_origins: dict[str, tuple[str, list[str]]] = field(default_factory=dict)
     """For a table that was translated: the file that it came from, and each line's place there."""
+    warnings: tuple[str, ...] = ()
+    """From a translator: where the model may not do what its author expects."""
 
     @property
     def is_survey(self) -> bool:
@@ -68,8 +70,16 @@ class Document:
 
     def merge(self, changes: dict[str, Any], origins: dict[Keys, tuple[str, str]]) -> None:
         """Lay `changes` over the content, as a file that extends this one would."""
+        names = set(_names(self.content))
         _merge(self.content, changes, ())
         self.origins.update(origins)
+        self._forget(names)
+
+    def _forget(self, former: set[str]) -> None:
+        """Take parameters that a change has removed out of `parameter_order`."""
+        if isinstance(order := self.content.get("parameter_order"), list):
+            gone = list(former.difference(_names(self.content)))
+            self.content["parameter_order"] = [name for name in order if name not in gone]
 
     def drop(self, dotted: str) -> Fault | None:
         """Remove a section or key. Returns the fault if there is none of that name."""
@@ -78,7 +88,7 @@ class Document:
         for key in keys[:-1]:
             table = table.get(key, {}) if isinstance(table, dict) else {}
         if isinstance(table, dict) and keys[-1] in table:
-            del table[keys[-1]]
+            self._forget(set(_names(table.pop(keys[-1]))))
             return None
         choices = [".".join((*keys[:-1], key)) for key in table] if isinstance(table, dict) else []
         return Fault("", "drop", f"There is no '{dotted}' to drop.", suggest(dotted, choices))
@@ -129,6 +139,28 @@ def anchor_files(content: dict[str, Any], directory: Path) -> None:
         holder[key] = Path(normpath(directory / holder[key].replace("\\", "/"))).as_posix()
 
 
+def _name(value: Any) -> str | None:
+    """The name that a parameter was given, if this is one."""
+    is_parameter = isinstance(value, dict) and value.keys() & _KINDS
+    return value["name"] if is_parameter and isinstance(value.get("name"), str) else None
+
+
+def _names(value: Any) -> Iterator[str]:
+    if name := _name(value):
+        yield name
+    elif isinstance(value, dict):
+        for child in value.values():
+            yield from _names(child)
+
+
+def _successor(old: Any, new: Any) -> Any:
+    """What replaces `old`. A parameter keeps its name when it is fixed, tied or set free."""
+    table = new if isinstance(new, dict) else {"value": new}
+    if _name(old) and table.keys() & _KINDS and (old.keys() | table.keys()) & {"value", "same"}:
+        return table | {"name": table.get("name", old["name"])}
+    return new
+
+
 def _replaces(old: dict[str, Any], new: dict[str, Any], keys: Keys) -> bool:
     """Whether `new` is another kind of thing than `old`, so that nothing should be inherited."""
     if keys == ("recruitment", "areas") or keys[-1] == "where":
@@ -159,7 +191,7 @@ def _merge(base: dict[str, Any], changes: dict[str, Any], keys: Keys) -> None:
         if isinstance(old, dict) and isinstance(new, dict) and not _replaces(old, new, path):
             _merge(old, new, path)
         else:
-            base[key] = copy.deepcopy(new)
+            base[key] = copy.deepcopy(_successor(old, new))
 
 
 def read_document(path: Path, name: str, children: tuple[Path, ...] = ()) -> Document:

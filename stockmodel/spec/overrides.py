@@ -10,7 +10,7 @@ from stockmodel.errors import InputError, refuse, suggest
 from stockmodel.spec import limits, toml
 from stockmodel.spec.document import Document, anchor_files, resolve_keys
 from stockmodel.spec.parameters import Entry, find_entries, lookup
-from stockmodel.spec.schema import Keys, ModelFile
+from stockmodel.spec.schema import Keys, ModelFile, Parameter
 from stockmodel.spec.validate import validate
 
 
@@ -61,6 +61,9 @@ def _changes(document: Document, name: str, value: Any) -> list[tuple[Keys, Any]
     if name in elements:
         entry, position = elements[name]
         return [(entry.keys, _with_element(entry, position, name, value))]
+    head, _, key = name.rpartition(".")
+    if key in Parameter.model_fields and (entry := lookup(entries, head)):
+        return [((*entry.keys, key), value)]
     if "[" in name:
         choices = [*elements, *(entry.name for entry in entries.values())]
         raise refuse(f"--set {name}", "There is no such parameter.", suggest(name, choices))

@@ -38,7 +38,7 @@ def test_syntax_does_not_change_the_model(tmp_path):
         ("double_normal_capped 2 1 3 .5", {"peak": 2, "left": 1, "right": 3, "cap": 0.5}),
         ("double_normal_plateau 2 1 3 4 .5", {"width": 1, "left": 3, "right": 4, "cap": 0.5}),
         ("double_exponential 1 4 2 .9 .1 .2", {"x2": 4, "x0": 2, "y0": 0.9, "y1": 0.1}),
-        ("double_exponential 0 4 2 .9 .1 .2", {"x1": 1}),
+        ("double_exponential 0 9 2 .9 .1 .2", {"x1": 1, "x2": 4}),
         ("logistic_producing 1 4 2 3", {"first": 1, "last": 4, "a50": 2, "ato95": 3}),
         ("allvalues_bounded 2 3 .1 .2", {"ages": [2, 3], "values": [0.1, 0.2]}),
         ("size_based logistic 30 5", {"by": "length", "a50": 30}),
@@ -90,7 +90,7 @@ def test_a_model_with_most_commands(tmp_path):
         "migration.out.target": "bay",
         "recruitment.year_classes.exclude": [2001],
         "recruitment.b0.phase": 2,
-        "growth.female.k": {"same": "growth.male.k"},
+        "growth.female.k": {"same": "growth.male.k", "name": "size_at_age.k_female"},
         "growth.male.k.fixed_in_sampling": True,
         "growth.female.cv_last": {"same": "growth.male.cv_last"},
         "index.two.q": {"same": "index.one.q"},
@@ -177,6 +177,7 @@ TABLE = {
     "@size_at_age_type": "data",
     "@size_at_age_years": "2001",
     "@size_at_age_miss": "mean",
+    "@size_at_age_dist": "normal",
     "@size_at_age": ";all_2001 20 30 40 50;cv .1",
 }
 

@@ -33,8 +33,9 @@ class LengthBase(Section):
     cv: NonNegativeParameter = fixed(0.0)
     cv_last: NonNegativeParameter | None = None
     cv_by: Literal["age", "length"] = "age"
-    distribution: Literal["normal", "lognormal"] = "normal"
+    distribution: Literal["normal", "lognormal", "none"] = "normal"
     quantiles: Annotated[int, Field(ge=1, le=100)] = 5
+    approximate: bool = False
 
 
 class VonBertalanffy(LengthBase):

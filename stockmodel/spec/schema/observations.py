@@ -76,6 +76,7 @@ class NormalAgeing(Section):
     type: Literal["normal"]
     cv: PositiveParameter
     approximate: bool = False
+    lose_tails: bool = False
     exact_below: int = 0
 
 
@@ -87,8 +88,11 @@ class OffByOneAgeing(Section):
 
 
 class MatrixAgeing(Section):
+    """Without `rescale`, rows are used as given, whatever they sum to."""
+
     type: Literal["matrix"]
     data: TableReference
+    rescale: bool = True
 
 
 AgeingError = Annotated[NormalAgeing | OffByOneAgeing | MatrixAgeing, Field(discriminator="type")]
@@ -115,9 +119,12 @@ class PenaltyBase(Section):
 
 
 class CatchPenalty(PenaltyBase):
+    """A catch taken counts as at least `floor` times the catch asked."""
+
     type: Literal["catch"]
     fishery: Label
     log_scale: bool = True
+    floor: Annotated[float, Field(ge=0, lt=1)] = 0.0
 
 
 class VectorPenalty(PenaltyBase):

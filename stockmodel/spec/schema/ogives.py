@@ -81,13 +81,22 @@ class Values(CurveBase):
         return Axis(self.by, self.settings(ages)["knots"])
 
 
-class Logistic(CurveBase):
+class LogisticBase(CurveBase):
+    """With `cut_tails`, a curve that is nearly at a limit is exactly at it."""
+
+    cut_tails: bool = False
+
+    def settings(self, ages: range) -> dict[str, Any]:
+        return {"cut_tails": self.cut_tails}
+
+
+class Logistic(LogisticBase):
     type: Literal["logistic"]
     a50: Parameter
     ato95: PositiveParameter
 
 
-class CappedLogistic(CurveBase):
+class CappedLogistic(LogisticBase):
     type: Literal["capped_logistic"]
     a50: Parameter
     ato95: PositiveParameter
@@ -163,7 +172,7 @@ class DoubleExponential(CurveBase):
         return {"x1": self.x1, "x2": self.x2}
 
 
-class ProducingLogistic(CurveBase):
+class ProducingLogistic(LogisticBase):
     """The yearly rates that leave a logistic share of each cohort moved."""
 
     type: Literal["producing_logistic"]
@@ -174,7 +183,7 @@ class ProducingLogistic(CurveBase):
     ato95: PositiveParameter
 
     def settings(self, ages: range) -> dict[str, Any]:
-        return {"first": self.first, "last": self.last}
+        return super().settings(ages) | {"first": self.first, "last": self.last}
 
 
 class Compound(CurveBase):

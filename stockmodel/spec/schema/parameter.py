@@ -89,7 +89,7 @@ class Parameter(Section):
                 'or { same = "..." } to tie it to another parameter.'
             )
         if self.start is None and not self.nuisance:
-            if extra := self.model_fields_set - {"value", "same", "nuisance"}:
+            if extra := self.model_fields_set - {"value", "same", "nuisance", "name"}:
                 raise ValueError(f"Only an estimated parameter takes {', '.join(sorted(extra))}.")
         elif self.bounds is None:
             raise ValueError("An estimated parameter needs bounds = [lower, upper].")

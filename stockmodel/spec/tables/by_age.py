@@ -79,8 +79,8 @@ def _sexes_and_ages(layout: Layout) -> tuple[tuple[str, ...], list[int]]:
     return (), only
 
 
-def read_ageing_error(source: Source) -> AgeingError:
-    """A square matrix with a row for each true age, each scaled to sum to exactly 1."""
+def read_ageing_error(source: Source, *, rescale: bool = True) -> AgeingError:
+    """A square matrix with a row for each true age: as given, or each scaled to sum to 1."""
     grid = read_grid(source)
     age_column = grid.require(*AGE_NAMES)
     by_age = _take_read_ages(grid)
@@ -92,7 +92,9 @@ def read_ageing_error(source: Source) -> AgeingError:
     for age, values in zip(ages, matrix.T, strict=True):
         grid.refuse(np.isnan(values), by_age[age], "The value is missing.", "Write 0 for none.")
         grid.refuse(values < 0, by_age[age], "{} is negative.", "Write a chance from 0 to 1.")
-    totals = matrix.sum(axis=1)
+        if not rescale:
+            grid.refuse(values > 1, by_age[age], "{} is above 1.", "Write a chance from 0 to 1.")
+    totals = matrix.sum(axis=1) if rescale else np.ones(len(matrix))
     for index in (np.abs(totals - 1) > _ROW_SUM_TOLERANCE + 1e-12).nonzero()[0].tolist():
         grid.refuse_cell(
             index,
