@@ -4,6 +4,7 @@ import json
 import queue
 from collections.abc import Callable, Iterator
 from concurrent import futures
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -87,7 +88,7 @@ class Batch:
         except (OSError, ValueError) as error:
             message = f"No scheduler answers at {self.scheduler}: {error}."
             raise refuse("scheduler", message, "Check its address, as tcp://host:8786.") from None
-        with client:
+        with client, self._while_connected(client):
             engine, finished = source_digest(), queue.SimpleQueue[Any]()
             _check_workers(client, engine)
             numbers = {
@@ -105,6 +106,17 @@ class Batch:
                     text = _failure(error)
                 yield numbers[future], text
 
+    @contextmanager
+    def _while_connected(self, client: Any) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            if client.status == "running" and not isinstance(error, OSError):
+                raise
+            message = f"The scheduler at {self.scheduler} has stopped answering."
+            remedy = "Start it, and run the command again: fits saved in the run folder are kept."
+            raise refuse("scheduler", message, remedy) from error
+
     def _next_finished(self, client: Any, finished: queue.SimpleQueue[Any]) -> Any:
         """There is no time limit, since a cluster's workers may be queueing for their machines."""
         had_workers = True
@@ -112,7 +124,7 @@ class Batch:
             try:
                 return finished.get(timeout=1)
             except queue.Empty:
-                has_workers = client.status != "running" or bool(client.nthreads())
+                has_workers = bool(client.nthreads())
                 if had_workers and not has_workers:
                     say(
                         f"Waiting for a worker: the scheduler at {self.scheduler} has none. "

@@ -123,6 +123,15 @@ def test_waiting_for_workers_is_said_and_ends_when_one_comes(tmp_path, capsys):
     assert all(tables[name].equals(table) for name, table in serial.items())
 
 
+def test_the_wait_ends_if_the_scheduler_goes(tmp_path, capsys):
+    with ThreadPoolExecutor(1) as pool:
+        with local_cluster(tmp_path, n_workers=0) as cluster:
+            result = pool.submit(model_of(MEAN).jitter, 2, scheduler=cluster.scheduler_address)
+            wait_until(lambda: "Waiting for a worker" in capsys.readouterr().err)
+        with pytest.raises(stockmodel.InputError, match="stopped answering"):
+            result.result(timeout=200)
+
+
 def wait_until(condition):
     for _ in range(600):
         if condition():
