@@ -7,6 +7,7 @@ import numpy as np
 from stockmodel.population.arrays import TINY, Array
 from stockmodel.population.history import History
 from stockmodel.population.mortality import highest, over_cells, pressure
+from stockmodel.population.removals import removals
 from stockmodel.population.schedule import Schedule
 from stockmodel.population.stock import Stock
 
@@ -29,16 +30,16 @@ def with_fishing(stock: Stock, schedule: Schedule, catch: Array, rate: Array) ->
     )
 
 
-def relative_rates(stock: Stock, history: History, split: Array) -> Array:
-    """Rates in the proportions that would have shared the last year's catch as `split` does."""
-    schedule, available = history.schedule.rows(stock.years - 1), []
+def relative_rates(stock: Stock, history: History, plan: dict[str, Array]) -> Array:
+    """The fleets' mean rates in the fleet years, or those that would have given `split` then."""
+    caught, rates, available = removals(stock, history.schedule, history.years), [], []
     for fleet in stock.fleets:
-        fishing = schedule.fishing[fleet.step]
+        removal, fishing = caught[fleet.label], history.schedule.fishing[fleet.step]
         assert fishing is not None
-        numbers = history.years.before[fleet.step][-1] * schedule.natural[fleet.step]
-        selectivity = fishing.selectivity[stock.fleets_in(fleet.step).index(fleet)]
-        available.append(over_cells(numbers * fishing.weight * selectivity))
-    return split / (jnp.stack(available) + TINY)
+        rates.append(removal.rate)
+        available.append(over_cells(removal.exposed * fishing.weight[:, None]))
+    rate, biomass = (jnp.stack(each) @ plan["fleet_years"] for each in (rates, available))
+    return jnp.where(plan["is_by_split"] > 0, plan["split"] / (biomass + TINY), rate)
 
 
 def overall_rates(stock: Stock, schedule: Schedule, relative: Array, rate: Array) -> Array:

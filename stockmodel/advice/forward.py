@@ -21,7 +21,7 @@ from stockmodel.population.mortality import over_cells
 from stockmodel.population.removals import removals
 from stockmodel.population.schedule import Schedule, make_schedule
 from stockmodel.population.status import annual_status, reference_biomass
-from stockmodel.population.stock import Inputs, Period
+from stockmodel.population.stock import Inputs
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Forecast:
     survey_lag: int = 0  # a harvest rule's; 0 without one
     survey_q: str | None = None  # the path of the q of the survey that a rule sees
     share_of: View | None = None  # the biomass of which the catch is a share, as for CAY
-    long_run: bool = False  # from the unfished state, with the equilibrium's growth
+    long_run: bool = False  # from the unfished state, with every year like the horizon's last
 
 
 def forecast(
@@ -49,15 +49,16 @@ def _one_draw(static: Forecast, x: Array, noise: Arrays, plan: Arrays, data: Dat
     inputs = bind(static.structure, x, dict(data))
     stock, past = inputs.stock, inputs.stock.years
     strengths = future_strengths(inputs, static.recruitment, plan, noise)
-    with_future_events(inputs, plan, noise)
+    if not static.long_run:
+        with_future_events(inputs, plan, noise)
     history = run_history(inputs, strengths)
     b0, productivity = reference_biomass(stock, history), history.productivity
-    relative = relative_rates(stock, history, plan["split"])
-    period: Period = "equilibrium" if static.long_run else "years"
+    relative = relative_rates(stock, history, plan)
+    ahead = slice(-1 if static.long_run else past, None)
     errors = lognormal_error(noise["survey"], plan["cv"])
     q = inputs.values[static.survey_q] if static.survey_q else 1.0
     errors = q * jnp.where(plan["has_one_error"] > 0, errors[0], errors)
-    per_fish = _per_fish(inputs, static.share_of, period)
+    per_fish = _per_fish(inputs, static.share_of, ahead)
 
     def one_year(carried: tuple[State, Array, Array], drivers: tuple[Schedule, Arrays]) -> tuple:
         (state, estimates, previous), (schedule, year) = carried, drivers
@@ -92,7 +93,7 @@ def _one_draw(static: Forecast, x: Array, noise: Arrays, plan: Arrays, data: Dat
 
     by_year = {key: plan[key] for key in ("catch", "rates", "rate", "is_free", "has_survey")}
     by_year |= {"strength": strengths[past:], "error": errors[past:], "per_fish": per_fish}
-    schedule = make_schedule(inputs, period).rows(slice(past, None))
+    schedule = make_schedule(inputs, "years").rows(ahead)
     first = _unfished(inputs, history, schedule) if static.long_run else history.final
     estimates = (history.years.ssb * errors[:past])[past - static.survey_lag :]
     estimates = jnp.where(plan["known"] > 0, plan["known"], estimates)
@@ -100,11 +101,11 @@ def _one_draw(static: Forecast, x: Array, noise: Arrays, plan: Arrays, data: Dat
     return scan_years(one_year, carried, (schedule, by_year), stock.horizon - past)[1]
 
 
-def _per_fish(inputs: Inputs, view: View | None, period: Period) -> Array:
+def _per_fish(inputs: Inputs, view: View | None, ahead: slice) -> Array:
     if view is None:
         return None
-    per_fish = visibility(inputs, view, period) * mean_weight(inputs, view.step, period)[:, None]
-    return per_fish if len(per_fish) == 1 else per_fish[inputs.stock.years :]
+    per_fish = visibility(inputs, view) * mean_weight(inputs, view.step, "years")[:, None]
+    return per_fish if len(per_fish) == 1 else per_fish[ahead]
 
 
 def _unfished(inputs: Inputs, history: History, schedule: Schedule) -> State:

@@ -31,10 +31,9 @@ def lognormal_error(z: Array, cv: Array) -> Array:
 
 def future_strengths(inputs: Inputs, method: str, plan: Arrays, noise: Arrays) -> Array:
     """Year-class strengths for all years: the draw's own, and new ones where `plan` says so."""
-    fitted, environment = recruitment.strengths(inputs), recruitment.environment(inputs)
-    own, pool = fitted / environment, plan["pool"]
+    own, pool = _own(inputs), plan["pool"]
     if method == "resample":
-        new = jnp.asarray(own)[(jnp.argmax(pool) + noise["uniform"] * pool.sum()).astype(int)]
+        new = own[(jnp.argmax(pool) + noise["uniform"] * pool.sum()).astype(int)]
     elif method == "process":
         new = jnp.exp(_continued(inputs, own, plan["is_new"], noise["normal"]))
     elif method.startswith("lognormal"):
@@ -42,11 +41,32 @@ def future_strengths(inputs: Inputs, method: str, plan: Arrays, noise: Arrays) -
         if method == "lognormal_empirical":
             logs = jnp.log(own + TINY)
             centred = logs - (logs * pool).sum() / pool.sum()
-            sigma = jnp.sqrt((pool * centred**2).sum() / (pool.sum() - 1))
+            sigma = jnp.sqrt((pool * centred**2).sum() / jnp.maximum(pool.sum() - 1, 1))
         new = jnp.exp(sigma * noise["normal"] - sigma**2 / 2)
     else:
         new = plan["given"]
-    return jnp.where(plan["is_new"] > 0, new * environment, fitted)
+    return jnp.where(plan["is_new"] > 0, new, own) * recruitment.environment(inputs)
+
+
+def median_strengths(inputs: Inputs, method: str, plan: Arrays) -> Array:
+    """As `future_strengths`, with each new class at the median of what would be drawn."""
+    if method == "resample":
+        median = jnp.nanmedian(jnp.where(plan["pool"] > 0, _own(inputs), jnp.nan))
+        method, plan = "given", plan | {"given": median}
+    return future_strengths(inputs, method, plan, {"normal": np.zeros(inputs.stock.horizon)})
+
+
+def mean_strength(inputs: Inputs, method: str, plan: Arrays) -> Array:
+    """The long-run mean of the new strengths, before covariates."""
+    if method == "resample":
+        return (_own(inputs) * plan["pool"]).sum() / plan["pool"].sum()
+    if method == "process":
+        return jnp.exp(recruitment.sigma(inputs) ** 2 / 2 - recruitment.bias(inputs))
+    return plan["mean_given"]
+
+
+def _own(inputs: Inputs) -> Array:
+    return jnp.asarray(recruitment.strengths(inputs) / recruitment.environment(inputs))
 
 
 def _continued(inputs: Inputs, own: Array, is_new: Array, normal: Array) -> Array:
@@ -56,8 +76,8 @@ def _continued(inputs: Inputs, own: Array, is_new: Array, normal: Array) -> Arra
     if rho is None:
         return sigma * normal - bias
     first = dict(inputs.stock.offsets)[recruitment.DEVIATIONS]
-    place = np.arange(len(normal)) - first
-    is_kept = (is_new == 0) & (place >= 0) & (place < len(inputs.values[recruitment.DEVIATIONS]))
+    active = inputs.data[f"active/{recruitment.DEVIATIONS}"]
+    is_kept = (is_new == 0) & (jnp.pad(active, (first, len(normal) - first - len(active))) > 0)
 
     def follow(previous: Array, year: tuple[Array, ...]) -> tuple[Array, Array]:
         drawn = rho * previous + jnp.sqrt(1 - rho**2) * sigma * year[0]

@@ -6,6 +6,7 @@ import numpy as np
 
 from stockmodel.advice.rules import rule_arrays
 from stockmodel.errors import InputError
+from stockmodel.spec.future import Future, past_catches
 from stockmodel.spec.resolved import Spec
 from stockmodel.spec.schema.advice import Amounts, Scenario
 from stockmodel.spec.schema.base import as_tuple
@@ -13,81 +14,61 @@ from stockmodel.spec.schema.base import as_tuple
 Plan = dict[str, Any]
 
 
-def recruitment_method(spec: Spec) -> str:
-    """As the model file says; or else from the fitted process, or the fitted year classes."""
-    config = spec.config
-    given = config.projection.recruitment
-    if given.method or given.years:
-        return given.method or "resample"
-    if config.recruitment.deviations:
-        return "process"
-    return "resample" if config.recruitment.year_classes else "mean"
-
-
-def resampled_years(spec: Spec) -> list[int]:
-    """The first and last spawning year. By default, the fitted classes that are not redrawn."""
-    config, classes = spec.config, spec.config.recruitment.year_classes
-    settings, years = config.projection.recruitment, config.population.years
-    if settings.years:
-        return settings.years
-    first, last = years[0] - config.lag, years[-1] - config.lag
-    if classes:
-        first, last = classes.standardise or classes.years
-    elif deviations := config.recruitment.deviations:
-        first, last = (year - config.lag for year in deviations.years)
-    if settings.first_random_year is not None and settings.first_random_year > first + 1:
-        last = min(last, settings.first_random_year - 1)
-    return [first, last]
-
-
-def past_catches(spec: Spec) -> np.ndarray:
-    """Years x fisheries."""
-    tables = [spec.tables[f"fishery.{label}"] for label in spec.config.fishery]
-    by_year = [dict(zip(table.year.tolist(), table.value, strict=True)) for table in tables]
-    return np.array(
-        [[each.get(year, 0.0) for each in by_year] for year in spec.config.population.years]
-    )
-
-
 def catch_split(spec: Spec) -> np.ndarray:
-    """Each fishery's share of a total catch: as given, or as in the last year with a catch."""
-    if given := spec.config.projection.catch_split:
-        shares = np.array([given[label] for label in spec.config.fishery])
+    """Each fishery's share of a total catch: as given, or as in the future's fleet years."""
+    config = spec.config
+    if given := config.projection.catch_split:
+        shares = np.array([given[label] for label in config.fishery])
     else:
-        fished = [row for row in past_catches(spec) if row.any()]
-        shares = fished[-1] if fished else np.ones(len(spec.config.fishery))
+        shares = past_catches(spec)[np.isin(config.population.years, Future.of(spec).fleets)].sum(0)
+    shares = shares if shares.any() else np.ones(len(shares))
     return shares / shares.sum()
+
+
+def fleet_plan(spec: Spec) -> Plan:
+    """What `relative_rates` needs."""
+    chosen = np.isin(spec.config.population.years, Future.of(spec).fleets)
+    is_by_split = spec.config.projection.catch_split or not past_catches(spec)[chosen].any()
+    return {
+        "split": catch_split(spec),
+        "fleet_years": chosen / chosen.sum(),
+        "is_by_split": np.array(bool(is_by_split), float),
+    }
+
+
+def recruitment_plan(spec: Spec, future: Future, horizon: int) -> Plan:
+    """For `horizon` years from the model's first. Given strengths repeat when they run out."""
+    config, settings = spec.config, spec.config.projection.recruitment
+    spawned = config.population.first_year + np.arange(horizon) - config.lag
+    is_new = spawned >= future.first_new_class
+    given = np.ones(horizon)
+    given[is_new] = np.resize(settings.values or 1.0, is_new.sum())
+    plan = {
+        "is_new": is_new,
+        "pool": np.isin(spawned, future.pool),
+        "sigma": settings.sigma or 0.0,
+        "given": given,
+        "mean_given": np.mean(settings.values or 1.0),
+    }
+    return {key: np.array(values, float) for key, values in plan.items()}
 
 
 def base_plan(spec: Spec, years: int) -> Plan:
     """Future recruitment and events, with no fishing."""
-    config, settings = spec.config, spec.config.projection.recruitment
-    past, fleets = config.population.years, len(config.fishery)
-    spawned = np.arange(past[0], past[-1] + years + 1) - config.lag
-    first_new = settings.first_random_year
-    is_new = spawned >= (spawned[len(past)] if first_new is None else first_new)
-    given = np.ones(len(spawned))
-    if settings.values:
-        if len(settings.values) < is_new.sum():
-            message = f"There are {len(settings.values)} values for {is_new.sum()} year classes."
-            keys = ("projection", "recruitment", "values")
-            raise InputError(spec.document.fault(keys, message, "Give more, or fewer years."))
-        given[is_new] = settings.values[: is_new.sum()]
-    first, last = resampled_years(spec)
+    config, fleets = spec.config, len(spec.config.fishery)
     plan = {
-        "is_new": is_new,
-        "pool": (spawned >= first) & (spawned <= last),
-        "sigma": settings.sigma or 0.0,
-        "given": given,
         "events": [config.projection.events.get(label, 0.0) for label in config.mortality_event],
-        "split": catch_split(spec),
         "last_catch": past_catches(spec)[-1].sum(),
         **dict.fromkeys(("catch", "rates"), np.zeros((years, fleets))),
         **dict.fromkeys(("rate", "is_free", "has_survey"), np.zeros(years)),
         **dict.fromkeys(("cv", "share", "constant", "has_one_error"), 0.0),
         "known": [],
     }
-    return {key: np.array(values, float) for key, values in plan.items()}
+    return (
+        {key: np.array(values, float) for key, values in plan.items()}
+        | recruitment_plan(spec, Future.of(spec), len(config.population.years) + years)
+        | fleet_plan(spec)
+    )
 
 
 def _by_year(spec: Spec, amounts: Amounts, years: int) -> np.ndarray:
@@ -113,6 +94,11 @@ def lists_years(scenario: Scenario) -> bool:
 
 def scenario_plan(spec: Spec, label: str, scenario: Scenario, years: int) -> Plan:
     plan, config = base_plan(spec, years), spec.config
+    given, needed = config.projection.recruitment.values, int(plan["is_new"].sum())
+    if given and len(given) < needed:
+        message = f"There are {len(given)} values for {needed} year classes."
+        place = ("projection", "recruitment", "values")
+        raise InputError(spec.document.fault(place, message, "Give more, or fewer years."))
     rate = (
         scenario.exploitation if scenario.fishing_mortality is None else scenario.fishing_mortality
     )

@@ -8,12 +8,13 @@ import numpy as np
 
 from stockmodel.advice.forward import Forecast, forecast
 from stockmodel.advice.future import draw_noise
-from stockmodel.advice.plans import Plan, recruitment_method, scenario_plan
+from stockmodel.advice.plans import Plan, scenario_plan
 from stockmodel.errors import refuse
 from stockmodel.objective.problem import Problem, in_batches
 from stockmodel.parallel import cores
 from stockmodel.runtime import compiled
 from stockmodel.spec import limits
+from stockmodel.spec.future import recruitment_method
 from stockmodel.spec.resolved import Spec
 from stockmodel.spec.schema.advice import Scenario, Threshold
 
@@ -36,7 +37,7 @@ class Projector:
         ]
 
     def run(self, plan: Plan, **shape: Any) -> Series:
-        static = Forecast(self.problem.structure, recruitment_method(self.spec), **shape)
+        static = Forecast(self.problem.structure, recruitment_method(self.spec.config), **shape)
         program = compiled(forecast, static, *self._batches[0][0], plan, self.problem.device_data)
         plan, data = jax.device_put(plan), self.problem.device_data
         with ThreadPoolExecutor(cores()) as pool:

@@ -6,38 +6,47 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from stockmodel.advice.assumptions import long_run_note
 from stockmodel.advice.fleets import overall_rates, relative_rates, with_fishing
-from stockmodel.advice.plans import catch_split
+from stockmodel.advice.future import Arrays, mean_strength
+from stockmodel.advice.plans import fleet_plan, recruitment_plan
 from stockmodel.objective.problem import Problem, in_batches
 from stockmodel.objective.structure import Structure
 from stockmodel.objective.terms import bind
 from stockmodel.packing import Layout, Packed, join
 from stockmodel.population import recruitment
 from stockmodel.population.arrays import TINY, Array
-from stockmodel.population.equilibrium import per_recruit
+from stockmodel.population.equilibrium import per_recruit, without_fishing
 from stockmodel.population.history import run_history
 from stockmodel.population.schedule import make_schedule
 from stockmodel.population.status import annual_status, reference_biomass
 from stockmodel.runtime import compiled
+from stockmodel.spec.future import Future
+from stockmodel.spec.resolved import Spec
 
 BATCH, GRID = 100, 17
 Curves = dict[str, np.ndarray]
+_CURVES = (
+    *("rate", "yield_per_recruit", "ssb_per_recruit", "percent_spr"),
+    *("yield", "ssb", "percent_b0"),
+)
 
 
 def _equilibria(
-    structure: Structure, rows: Array, rates: Array, split: Array, packed: Packed
+    static: tuple[Structure, str], rows: Array, rates: Array, plan: Arrays, packed: Packed
 ) -> tuple[Array, Layout]:
-    stock, data = structure.stock, packed.unpacked()
+    (structure, method), data = static, packed.unpacked()
+    stock = structure.stock
 
     def one_draw(each: tuple[Array, Array]) -> tuple[Array, Layout]:
         inputs = bind(structure, each[0], dict(data))
         history = run_history(inputs)
         r0, ssb0, steepness = history.productivity
-        b0, schedule = (
-            reference_biomass(stock, history),
-            make_schedule(inputs, "equilibrium").rows(0),
-        )
-        relative = relative_rates(stock, history, split)
+        b0, schedule = reference_biomass(stock, history), make_schedule(inputs, "years").rows(-1)
+        relative = relative_rates(stock, history, plan)
+        strength = mean_strength(inputs, method, plan)
+        environment = jnp.ravel(jnp.asarray(recruitment.environment(inputs)))[-1]
+        unfished = per_recruit(stock, without_fishing(schedule))[1].ssb
 
         def at(rate: Array) -> tuple[Array, Layout]:
             fished = with_fishing(
@@ -45,17 +54,22 @@ def _equilibria(
             )
             status = annual_status(stock, fished, per_recruit(stock, fished)[1], b0)
             ratio = status["ssb"] * r0 / ssb0
-            level = recruitment.STEADY_LEVELS[stock.recruitment_curve](ratio, steepness)
-            recruits = r0 * jnp.maximum(level, 0.0) / (ratio + TINY)
+            steady = recruitment.STEADY_LEVELS[stock.recruitment_curve]
+            level = jnp.maximum(steady(ratio * strength * environment, steepness), 0.0)
+            recruits = r0 * level / (ratio + TINY)
             return join(
                 {
                     "rate": status["fishing_mortality" if stock.baranov else "exploitation"],
                     "yield_per_recruit": status["catch"],
                     "ssb_per_recruit": status["ssb"],
-                    "percent_spr": 100 * ratio,
+                    "percent_spr": 100 * status["ssb"] / unfished,
                     "yield": recruits * status["catch"],
                     "ssb": recruits * status["ssb"],
                     "percent_b0": recruits * status["percent_b0"],
+                    "over_ssb0": level,
+                    "strength": strength,
+                    "environment": environment,
+                    "biology": unfished * r0 / ssb0,
                 }
             )
 
@@ -65,29 +79,33 @@ def _equilibria(
 
 
 class Equilibria:
-    """For each draw, the steady state at any multiple of the present pattern of fishing."""
+    """For each draw, where a projection at a constant rate and mean recruitment would settle."""
 
-    def __init__(self, problem: Problem, rows: np.ndarray) -> None:
-        self.problem, self.rows, self.split = problem, rows, catch_split(problem.spec)
-        config = problem.spec.config
-        self.highest = max(map(config.rate_limit, config.fishery))
+    def __init__(self, spec: Spec, rows: np.ndarray) -> None:
+        future = Future.of(spec)
+        self.problem, self.rows = Problem.build(spec, extra_years=future.settled_after), rows
+        structure = self.problem.structure
+        self._static = structure, future.recruitment
+        self._plan = recruitment_plan(spec, future, structure.stock.horizon) | fleet_plan(spec)
+        self.highest = max(map(spec.config.rate_limit, spec.config.fishery))
 
     def at(self, rates: np.ndarray) -> Curves:
         """`rates` is draws x `GRID`, and so is each result."""
-        problem = self.problem
         parts: list[np.ndarray] = []
         for part, count in in_batches(np.arange(len(self.rows)), BATCH):
-            arguments = (self.rows[part], rates[part], self.split)
-            if not parts:
-                program = compiled(_equilibria, problem.structure, *arguments, problem.device_data)
-            joined, layout = program(*arguments, problem.device_data)
+            arguments = (self.rows[part], rates[part], self._plan, self.problem.device_data)
+            joined, layout = compiled(_equilibria, self._static, *arguments)(*arguments)
             parts.append(np.asarray(joined)[:count])
         return layout.split(np.concatenate(parts))
+
+    def unfished(self) -> Curves:
+        """The long-run state with no fishing, and the factors that set it apart from B0."""
+        return {key: x[:, 0] for key, x in self.at(np.zeros((len(self.rows), GRID))).items()}
 
     def curves(self, highest: float, points: int = 3 * GRID) -> Curves:
         grids = np.linspace(0, highest, points).reshape(-1, GRID)
         parts = [self.at(np.tile(grid, (len(self.rows), 1))) for grid in grids]
-        return {key: np.hstack([part[key] for part in parts]) for key in parts[0]}
+        return {key: np.hstack([part[key] for part in parts]) for key in _CURVES}
 
     def _zoom(self, choose: Callable[[Curves], np.ndarray]) -> Curves:
         """Narrow in on the grid point that `choose` picks. NaN where that is at a limit."""
@@ -119,8 +137,9 @@ def reference_points(
     `current` holds the last year of each series. A point that a few draws lack is NaN in those.
     """
     config = equilibria.problem.spec.config
+    unfished = equilibria.unfished()
     draws: Curves = {}
-    undefined, warnings = {}, []
+    undefined, warnings = {}, long_run_note(equilibria.problem.spec, unfished)
 
     def add(name: str, found: Curves, names: dict[str, str], reason: str) -> None:
         if (share := np.isnan(found["rate"]).mean()) > 0.025:
@@ -138,10 +157,13 @@ def reference_points(
         undefined["msy"] = (
             "There is no stock-recruit curve, so recruitment never falls with the stock."
         )
+    elif (unfished["ssb"] <= 0).mean() > 0.025:
+        undefined["msy"] = "At its mean future recruitment, the stock dies out even unfished."
     else:
         names = {"yield": "msy", "ssb": "b_msy", "percent_b0": "b_msy_percent_b0", "rate": "f_msy"}
         found = equilibria.at_maximum_yield()
         add("msy", found, names, "yield still rises at the highest allowed rate")
+    draws["long_run_unfished_ssb"] = unfished["ssb"]
     if "msy" in draws:
         draws["current_ssb_over_b_msy"] = current["ssb"] / draws["b_msy"]
         draws["current_f_over_f_msy"] = current[config.rate_name] / draws["f_msy"]

@@ -13,6 +13,7 @@ from stockmodel.advice.plans import base_plan
 from stockmodel.advice.projection import Projector, is_below
 from stockmodel.objective.build import view_of
 from stockmodel.objective.structure import View
+from stockmodel.spec.future import Future
 from stockmodel.spec.resolved import Spec
 
 
@@ -61,7 +62,8 @@ def stochastic_yields(
 ) -> tuple[dict[str, float], dict[str, str]]:
     """The values that are defined, and the reason for each that is not."""
     settings, view = spec.config.yields, biomass_view(spec)
-    projector = Projector(spec, rows, settings.discard + settings.keep, seed)
+    years = settings.discard + settings.keep
+    projector = Projector(spec, rows, max(years, Future.of(spec).settled_after), seed)
     plan = base_plan(spec, projector.years)
 
     def policy(key: str, cv: float) -> Callable[[float], Outcome]:
@@ -70,7 +72,7 @@ def stochastic_yields(
             given = {key: level, "cv": cv, "has_one_error": key == "constant"}
             changes = {name: np.array(value, float) for name, value in given.items()}
             series = projector.run(plan | changes, share_of=view, long_run=True)
-            kept = {name: values[:, settings.discard :] for name, values in series.items()}
+            kept = {name: values[:, settings.discard : years] for name, values in series.items()}
             risk = is_below(kept, spec.config.risk_level).mean()
             return Outcome(level, kept["catch"].mean(), kept["ssb"].mean(), risk)
 

@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from stockmodel.advice.plans import lists_years, past_catches, scenario_plan
+from stockmodel.advice.assumptions import assumptions, long_run_note
+from stockmodel.advice.plans import lists_years, scenario_plan
 from stockmodel.advice.projection import Projector, Series
+from stockmodel.advice.reference_points import BATCH, Equilibria
 from stockmodel.advice.rules import allowed_catch, cap_at_size, rule_arrays
 from stockmodel.api.parameter_values import parameter_rows
 from stockmodel.errors import refuse
@@ -16,6 +18,7 @@ from stockmodel.results import advice
 from stockmodel.results.estimates import problem_heading
 from stockmodel.results.record import Record
 from stockmodel.spec import limits
+from stockmodel.spec.future import past_catches
 from stockmodel.spec.overrides import with_settings
 from stockmodel.spec.resolved import NOT_FITTED, Spec, digest, resolve
 from stockmodel.spec.schema.advice import Scenario
@@ -73,7 +76,7 @@ def parameter_draws(
         warnings.append("There is one set of parameters, so intervals leave out their uncertainty.")
     count = draws or (len(rows) if source == "posterior" else -(-DRAWS // len(rows)) * len(rows))
     context = {"seed": model._seed, "converged": converged, "warnings": warnings, "source": source}
-    context |= {"draws": count, "posterior": origin, "assumptions": advice.assumptions(model._spec)}
+    context |= {"draws": count, "posterior": origin, "assumptions": assumptions(model._spec)}
     return rows[np.arange(count) * len(rows) // count], context
 
 
@@ -147,6 +150,8 @@ def project(model: "Model", *, max_risk: float | None, **options: Any) -> tuple[
     runs = {label: projector.scenario(label, scenario) for label, scenario in scenarios.items()}
     thresholds = list(dict.fromkeys(config.levels.values()))
     context["warnings"] += _departures(spec, scenarios, runs)
+    some = rows[:: -(-len(rows) // (10 * BATCH))]
+    context["warnings"] += long_run_note(spec, Equilibria(spec, some).unfished())
     context["first_catch"] = config.projection.first_catch
     context["rules"] = [label for label, scenario in scenarios.items() if scenario.rule]
     if max_risk is not None:

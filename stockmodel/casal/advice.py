@@ -82,6 +82,8 @@ def _element(work: Translation, block: Block, name: str) -> str:
 
 def _future_catches(work: Translation) -> None:
     top, last = work.population.top, work.years[-1]
+    for key in ("biology_years", "selectivity_years"):
+        work.put(("projection", key), "unfished", top)
     years = top.integer("final", last) - last
     if years > 0:
         work.put(("projection", "years"), years, top, "final")
@@ -116,8 +118,6 @@ def _future_recruitment(work: Translation) -> None:
     if "randomisation_method" in top:
         method = top.choice("randomisation_method", methods)
         work.put((*keys, "method"), method, top, "randomisation_method")
-        first = top.integer("first_random_year", None)
-        work.put((*keys, "first_random_year"), first, top, "first_random_year")
         if method == "lognormal":
             work.put((*keys, "sigma"), block.number_at("sigma_r"), block, "sigma_r")
         elif method != "mean":
@@ -125,7 +125,10 @@ def _future_recruitment(work: Translation) -> None:
             work.put((*keys, "years"), span, block, "year_range")
         if method.startswith("lognormal"):
             block.insist("rho", 0, "How CASAL scales autocorrelated recruitment is not confirmed.")
-    top.pass_over("first_random_year")
+    # CASAL keeps every year class that it is given, estimated or not.
+    given = work.get("recruitment", "year_classes", "years")
+    first = top.integer("first_random_year", given and given[1] + 1)
+    work.put((*keys, "first_random_year"), first, top, "first_random_year")
     block.pass_over("sigma_r", "year_range", "rho")
     for key in ("SR", "steepness"):
         fitted = block.lines[key].words if key in block else None
@@ -158,9 +161,12 @@ def _stochastic_yields(work: Translation, block: Block) -> None:
         ("keep", "n_keep", block.integer("n_keep", None)),
         ("risk_level", "p", None if level is None else f"{100 * level:.12g}%B0"),
         ("risk", "q", block.number_at("q", None)),
-        ("cay_cv", "CAY_uncertainty_cv", block.number_at("CAY_uncertainty_cv", None)),
-        ("mcy_cv", "MCY_uncertainty_cv", block.number_at("MCY_uncertainty_cv", None)),
     ):
         work.put(("yields", ours), value, block, key)
-    for key in ("CAY_uncertainty_dist", "MCY_uncertainty_dist"):
-        block.choice(key, {"lognormal": None}, "lognormal")
+    for policy, usual in (("CAY", "lognormal"), ("MCY", "none")):
+        key = f"{policy}_uncertainty_cv"
+        is_uncertain = block.choice(
+            f"{policy}_uncertainty_dist", {"lognormal": True, "none": False}, usual
+        )
+        cv = block.number_at(key, 0.2)
+        work.put(("yields", f"{policy.lower()}_cv"), cv if is_uncertain else 0.0, block, key)

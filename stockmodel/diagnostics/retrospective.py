@@ -1,10 +1,10 @@
 """Retrospective fits, Mohn's rho, and the skill of one-year hindcasts of the indices."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from stockmodel.advice.hindcast import hindcast
 from stockmodel.diagnostics.batch import Batch, Outcome, Task, failures
 from stockmodel.diagnostics.refit import Findings
 from stockmodel.errors import refuse
@@ -18,10 +18,9 @@ _SERIES = ("ssb", "percent_b0", "recruitment", "exploitation", "fishing_mortalit
 def peel(spec: Spec, start: list[float], end_year: int) -> Outcome:
     """The fit to `end_year`, and its forecast of the next year's indices from the real catch."""
     problem = Problem.build(spec, end_year=end_year)
-    mode, count = find_mode(problem, np.array(start)), len(problem.years)
+    mode = find_mode(problem, np.clip(start, *problem.parameters.bounds))
+    count = len(problem.years)
     outputs, errors = problem.outputs_at(mode.x), mode.output_errors(("series/",))
-    catches = {key: x for key, x in Problem.build(spec).data.items() if key.startswith("catch/")}
-    ahead = replace(problem, data=problem.data | catches).outputs_at(mode.x)
     return {
         "converged": mode.converged,
         "objective": float(mode.objective),
@@ -31,10 +30,7 @@ def peel(spec: Spec, start: list[float], end_year: int) -> Outcome:
             for name in _SERIES
             if f"series/{name}" in outputs
         },
-        "next": {
-            label: ahead[f"expected/{label}"][count : count + 1].tolist()
-            for label in spec.config.index
-        },
+        "next": hindcast(problem, mode.x),
     }
 
 
@@ -90,7 +86,7 @@ def _hindcasts(spec: Spec, label: str, runs: dict[int, Outcome]) -> list[dict[st
             "index": label,
             "year": year,
             "observed": value,
-            "predicted": runs[year - 1]["next"][label][0],
+            "predicted": runs[year - 1]["next"][label],
             "naive": before,
         }
         for year, value, before in rows

@@ -7,6 +7,7 @@ import numpy as np
 
 from stockmodel.errors import refuse, suggest
 from stockmodel.population.recruitment import DEVIATIONS
+from stockmodel.spec.future import arrival_years, held_at_end, is_recruitment, last_in_peel
 from stockmodel.spec.parameters import Entry
 from stockmodel.spec.resolved import Spec
 
@@ -109,8 +110,20 @@ def is_active(spec: Spec, entry: Entry, end_year: int) -> np.ndarray:
     """Which elements belong to a model that ends in `end_year`."""
     if entry.axis is None or entry.axis.name != "year":
         return np.ones(entry.size, bool)
-    lag = spec.config.lag if "year_classes" in entry.keys else 0
-    return np.array(entry.axis.labels) + lag <= end_year
+    years = arrival_years(spec.config, entry)
+    if is_recruitment(entry):
+        end_year = last_in_peel(spec.config, int(years[-1]), end_year)
+    return years <= end_year
+
+
+def _start_and_bounds(spec: Spec, entry: Entry, end_year: int) -> np.ndarray:
+    """In a peel, as many of the last year classes are held at the average as in the whole model."""
+    parameter = entry.parameter
+    numbers = np.array([entry.spread(each) for each in parameter.numbers()])
+    if held := held_at_end(spec, entry):
+        kept = int(is_active(spec, entry, end_year).sum())
+        numbers[:, max(0, kept - held) : kept] = numbers[:, -1:]
+    return numbers
 
 
 def build_parameters(spec: Spec, end_year: int) -> Parameters:
@@ -119,8 +132,7 @@ def build_parameters(spec: Spec, end_year: int) -> Parameters:
     is_random = deviations is not None and deviations.method == "random"
     rows = [
         (
-            entry.spread(entry.parameter.start),  # type: ignore[arg-type]
-            *map(entry.spread, entry.parameter.bounds or ()),
+            *_start_and_bounds(spec, entry, end_year),
             is_active(spec, entry, end_year),
             entry.spread(entry.parameter.phase),
             entry.spread(entry.parameter.fixed_in_sampling),

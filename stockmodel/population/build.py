@@ -8,6 +8,7 @@ from stockmodel.errors import InputError
 from stockmodel.population.growth import of_sex
 from stockmodel.population.growth_table import extended, fill_years, size_in_step
 from stockmodel.population.stock import Curve, Event, Fleet, Form, Migration, Ogive, Stock
+from stockmodel.spec.future import Future, last_in_peel, unfished_rows
 from stockmodel.spec.resolved import Spec
 from stockmodel.spec.schema import ModelFile, Parameter, Section, sections
 from stockmodel.spec.schema.base import inclusive
@@ -126,12 +127,12 @@ def by_year(years: range, known: np.ndarray, values: np.ndarray, otherwise: floa
 
 
 def stock_data(spec: Spec, stock: Stock, end_year: int) -> dict[str, np.ndarray]:
-    """The arrays that the dynamics read. Nothing is caught or shifted after `end_year`."""
-    config = spec.config
+    """The arrays that the dynamics read. Years after `end_year` are its future, with no catch."""
+    config, future = spec.config, Future.of(spec, end_year)
     first = config.population.first_year
     years = range(first, first + stock.horizon)
     in_use = np.array(years) <= end_year
-    data = _size_tables(spec, stock, years)
+    data = _size_tables(spec, stock, years, future)
     for step in stock.steps:
         if labels := [fleet.label for fleet in stock.fleets_in(step)]:
             tables = [spec.tables[f"fishery.{label}"] for label in labels]
@@ -147,67 +148,67 @@ def stock_data(spec: Spec, stock: Stock, end_year: int) -> dict[str, np.ndarray]
                 covariate = np.array(section.covariate)
                 used = covariate[listed <= end_year]
                 effect = (covariate - used.sum() / max(1, len(used)))[:, None]
-            data[f"shift/{'.'.join(keys[:-1])}"] = (
-                by_year(years, listed, effect, 0) * in_use[:, None]
-            )
+            rows = by_year(years, listed, effect, 0)
+            carried = future.selectivity if keys[0] == "selectivity" else future.biology
+            rows[~in_use] = rows[np.isin(years, carried)].mean(axis=0) if carried else 0.0
+            data[f"shift/{'.'.join(keys[:-1])}"] = rows
     for label, event in config.mortality_event.items():
         struck = by_year(years, np.array(event.years), np.eye(len(event.years)), 0.0)
         data[f"years/mortality_event.{label}"] = struck * in_use[:, None]
     for path in stock.covariates:
         table = spec.tables[path]
-        usual = table.value[np.isin(table.year, config.population.years)].mean()
+        usual = table.value[np.isin(table.year, range(first, end_year + 1))].mean()
         centre = config.recruitment.covariate[path.split(".", 2)[2]].centre
         data[path] = by_year(years, table.year, table.value, usual) - (
             usual if centre is True else centre
         )
     if classes := config.recruitment.year_classes:
-        free = set(inclusive(classes.standardise or (0, -1))) - set(classes.exclude)
-        is_free = np.array(
-            [year in free and year + config.lag <= end_year for year in inclusive(classes.years)]
+        first_free, last_free = classes.standardise or (0, -1)
+        last_free = last_in_peel(config, last_free + config.lag, end_year) - config.lag
+        last_free = min(
+            last_free, last_in_peel(config, classes.years[1] + config.lag, end_year) - config.lag
         )
+        free = set(range(first_free, last_free + 1)) - set(classes.exclude)
+        is_free = np.array([year in free for year in inclusive(classes.years)])
         data["standardise"] = is_free / max(1, is_free.sum())
     return data
 
 
-def _size_tables(spec: Spec, stock: Stock, years: range) -> dict[str, np.ndarray]:
-    """Sizes by step and sex. The equilibrium has the mean size over all of the table's years."""
+def _size_tables(spec: Spec, stock: Stock, years: range, future: Future) -> dict[str, np.ndarray]:
+    """Sizes by step and sex. The unfished state has the mean size over its years."""
     data = {}
     parts = tuple(each_sex("growth", spec.config.growth))
+    fitted = range(years[0], future.last_year + 1)
     for sex in range(stock.sexes):
         path, part = of_sex(parts, sex)
         if not isinstance(part, GrowthTable):
             continue
         table, table_step = spec.tables[path], spec.config.step_number(part.step)
         sizes = table.value[:, sex % table.value.shape[1]]
-        span, filled = fill_years(table.year, sizes, years[: stock.years])
-        longer = (
-            _with_future(spec, span, filled, years[-1] + 2 - span[-1])
-            if stock.horizon > stock.years
-            else filled
-        )
-        past, future = np.split(np.array(years) - span[0], [stock.years])
+        unfished = sizes[unfished_rows(spec, table.year, future.last_year)].mean(axis=0)[None]
+        span, filled = fill_years(table.year, sizes, fitted)
+        filled[~np.isin(span, table.year)] = unfished
+        longer = filled
+        if len(years) > len(fitted):
+            basis = unfished if future.sizes is None else _rows_of(spec, span, filled, future.sizes)
+            is_by_increments = spec.config.projection.growth == "increments"
+            longer = extended(filled, basis, years[-1] + 2 - span[-1], is_by_increments)
+        past, later = np.split(np.array(years) - span[0], [len(fitted)])
         for step in stock.steps:
-            mean = size_in_step(stock, sizes.mean(axis=0)[None], table_step, step, np.zeros(1, int))
+            mean = size_in_step(stock, unfished, table_step, step, np.zeros(1, int))
             data[f"size/equilibrium/{step}/{sex}"] = mean
             data[f"size/years/{step}/{sex}"] = np.vstack(
                 [
                     size_in_step(stock, source, table_step, step, rows)
-                    for source, rows in ((filled, past), (longer, future))
+                    for source, rows in ((filled, past), (longer, later))
                 ]
             )
     return data
 
 
-def _with_future(spec: Spec, span: range, sizes: np.ndarray, more: int) -> np.ndarray:
-    settings, fitted = spec.config.projection, spec.config.population.years
-    by_increments = settings.growth == "increments"
-    basis = (
-        inclusive(settings.growth_years)
-        if settings.growth_years
-        else fitted[0 if by_increments else -5 :]
-    )
-    if basis[0] not in span or basis[-1] not in span or len(basis) <= by_increments:
-        remedy = f"Give a range within {span[0]}-{span[-1]}, of two years or more for increments."
+def _rows_of(spec: Spec, span: range, sizes: np.ndarray, years: range) -> np.ndarray:
+    if years[0] not in span or years[-1] not in span:
+        remedy = f"Give a range within {span[0]}-{span[-1]}."
         keys = ("projection", "growth_years")
-        raise InputError(spec.document.fault(keys, "These years give no future growth.", remedy))
-    return extended(sizes, sizes[np.array(basis) - span[0]], more, by_increments)
+        raise InputError(spec.document.fault(keys, "The table of sizes lacks these years.", remedy))
+    return sizes[np.array(years) - span[0]]

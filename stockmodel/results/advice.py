@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from stockmodel.advice.plans import recruitment_method, resampled_years
 from stockmodel.advice.projection import Series, is_below
 from stockmodel.advice.reference_points import Equilibria, reference_points
 from stockmodel.advice.stochastic import stochastic_yields
@@ -14,7 +13,6 @@ from stockmodel.results.estimates import intervals, problem_heading
 from stockmodel.results.netcdf import Arrays, variable_name
 from stockmodel.results.record import Record
 from stockmodel.results.tidy import Table
-from stockmodel.spec.resolved import Spec
 from stockmodel.spec.schema.advice import Threshold
 
 _WITH_INTERVALS = (
@@ -25,25 +23,6 @@ _WITH_INTERVALS = (
     "fishing_mortality",
     "catch",
 )
-
-
-def assumptions(spec: Spec) -> str:
-    """How the future is drawn, in a sentence or two."""
-    settings, span = spec.config.projection, "-".join(map(str, resampled_years(spec)))
-    text = (
-        "Future recruitment is "
-        + {
-            "resample": f"resampled from each draw's {span} year classes",
-            "process": "drawn from the fitted process",
-            "lognormal": f"lognormal, with sigma {settings.recruitment.sigma}",
-            "lognormal_empirical": f"lognormal, with the spread of each draw's {span} year classes",
-            "mean": "on the stock-recruit curve, without variation",
-            "given": "as the model file gives it",
-        }[recruitment_method(spec)]
-    )
-    if first := settings.recruitment.first_random_year:
-        text += f", from year class {first} on"
-    return text + "."
 
 
 def _by_year(series: Series, thresholds: list[Threshold]) -> dict[str, Any]:
@@ -168,7 +147,7 @@ def _decision_rows(scenarios: dict[str, Any], thresholds: list[str]) -> Iterator
 
 
 def yields_record(problem: Problem, rows: np.ndarray, context: dict[str, Any]) -> Record:
-    config, equilibria = problem.spec.config, Equilibria(problem, rows)
+    config, equilibria = problem.spec.config, Equilibria(problem.spec, rows)
     series = group(problem.outputs(rows, ("series/",)), "series")
     current = {key: values[:, -1] for key, values in series.items()}
     draws, undefined, warnings = reference_points(equilibria, current)

@@ -29,6 +29,13 @@ def check_advice(config: ModelFile, entries: dict[str, Entry]) -> Iterator[Findi
             if missing := [label for label in config.fishery if label not in amounts]:
                 yield place, f"Fishery {missing[0]} is missing.", "Give every fishery, even if 0."
     yield from unknown(("projection", "events"), projection.events, config.mortality_event)
+    for key in ("biology_years", "selectivity_years", "fleet_years"):
+        if isinstance(span := getattr(projection, key), list):
+            years = config.population.years
+            yield from outside(("projection", key), span, years, "the model's years")
+    if projection.fleet_years and projection.catch_split:
+        remedy = "Keep one of them."
+        yield ("projection", "fleet_years"), "catch_split shares the fishing out too.", remedy
     yield from _recruitment(config)
     yield from _rules(config, entries)
 

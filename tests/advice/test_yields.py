@@ -16,7 +16,7 @@ SHORT = {"yields.discard": 3, "yields.keep": 3}
 
 
 def equilibria(toy):
-    return Equilibria(toy.problem, toy.start[None])
+    return Equilibria(toy.problem.spec, toy.start[None])
 
 
 def steady_yield(rate, baranov):

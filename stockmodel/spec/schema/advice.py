@@ -61,6 +61,14 @@ def _some_positive(shares: dict[str, float]) -> dict[str, float]:
     return shares
 
 
+def _carried_years(raw: Any) -> Any:
+    is_range = isinstance(raw, list) and [type(year) for year in raw] == [int, int]
+    if raw != "unfished" and not (is_range and raw[0] <= raw[1]):
+        raise ValueError(f'{raw!r} is not a range. Write [first, last], or "unfished".')
+    return raw
+
+
+CarriedYears = Annotated[list[int] | Literal["unfished"], PlainValidator(_carried_years)]
 Level = Annotated[Threshold, PlainValidator(read_threshold)]
 Amounts = Annotated[Numbers | dict[str, Numbers], PlainValidator(_amounts)]
 Steps = Annotated[int, Field(ge=1, le=limits.MAX_METROPOLIS_STEPS)]
@@ -121,6 +129,9 @@ class Projection(Section):
     recruitment: FutureRecruitment = Field(default_factory=FutureRecruitment)
     growth: Literal["increments", "mean"] = "mean"
     growth_years: Span | None = None
+    biology_years: CarriedYears | None = None
+    selectivity_years: CarriedYears | None = None
+    fleet_years: Span | None = None
 
 
 class Scenario(Section):

@@ -21,6 +21,7 @@ from stockmodel.spec.schema.base import (
     Labels,
     Section,
     Share,
+    Span,
     TableReference,
     Whole,
 )
@@ -50,6 +51,7 @@ class Population(Section):
     mass_unit: Label = "t"
     number_unit: Label = "fish"
     b0_basis: Literal["unfished_ssb", "first_total_biomass"] = "unfished_ssb"
+    unfished_years: Span | None = None
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:

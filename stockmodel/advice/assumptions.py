@@ -1,0 +1,71 @@
+"""The future that advice rests on, in words."""
+
+import numpy as np
+
+from stockmodel.spec.future import Future
+from stockmodel.spec.resolved import Spec
+from stockmodel.spec.schema import sections
+from stockmodel.spec.schema.biology import GrowthTable
+from stockmodel.spec.schema.ogives import Shift
+
+NOTABLE = 0.05
+"""A long-run unfished level that is further than this from the fitted one is explained."""
+
+
+def _span(years: range) -> str:
+    return str(years[0]) if len(years) == 1 else f"{years[0]}-{years[-1]}"
+
+
+def _carried(years: range | None) -> str:
+    if years is None:
+        return "as in the unfished state"
+    return f"as in {_span(years)}" if len(years) == 1 else f"the mean of {_span(years)}"
+
+
+def assumptions(spec: Spec) -> str:
+    """A sentence for each thing that varies in this model."""
+    config, future = spec.config, Future.of(spec)
+    settings, pool = config.projection, _span(future.pool)
+    drawn = {
+        "resample": f"resampled from each draw's {pool} year classes",
+        "process": "drawn from the fitted process",
+        "lognormal": f"lognormal, with sigma {settings.recruitment.sigma}",
+        "lognormal_empirical": f"lognormal, with the spread of each draw's {pool} year classes",
+        "mean": "on the stock-recruit curve, without variation",
+        "given": "as the model file gives it",
+    }[future.recruitment]
+    found = [f"Future recruitment is {drawn}, from year class {future.first_new_class} on."]
+    if config.recruitment.covariate:
+        found.append("Past the end of its table, a covariate has its mean over the fitted years.")
+    parts = [(keys, section) for keys, _, section in sections(config)]
+    if any(isinstance(section, GrowthTable) for _, section in parts):
+        how = "grow by the increments of" if settings.growth == "increments" else "are"
+        found.append(f"Past the end of their table, sizes {how} {_carried(future.sizes)}.")
+    shifted = {keys[0] == "selectivity" for keys, section in parts if isinstance(section, Shift)}
+    found += [f"Other biology is {_carried(future.biology)}."] * (False in shifted)
+    found += [f"Selectivity is {_carried(future.selectivity)}."] * (True in shifted)
+    if len(config.fishery) > 1:
+        shared = "by catch_split" if settings.catch_split else f"as in {_span(future.fleets)}"
+        found.append(f"Fishing is shared among the fisheries {shared}.")
+    return " ".join(found)
+
+
+def long_run_note(spec: Spec, unfished: dict[str, np.ndarray]) -> list[str]:
+    """Why the stock would not return to its fitted unfished level, if it would not."""
+    level, ratio, strength, environment, per_recruit = (
+        float(np.median(unfished[key]))
+        for key in ("ssb", "over_ssb0", "strength", "environment", "biology")
+    )
+    if abs(ratio - 1) <= NOTABLE:
+        return []
+    causes = {
+        "future year classes average {:.3g} times the stock-recruit curve": strength,
+        "covariates at their mean multiply recruitment by {:.3g}": environment,
+        "with the future's biology a recruit gives {:.3g} times the SSB": per_recruit,
+    }
+    why = "; ".join(text.format(x) for text, x in causes.items() if abs(x - 1) > 0.005)
+    name = "B0" if spec.config.population.b0_basis == "unfished_ssb" else "unfished_ssb"
+    return [
+        f"With no fishing, SSB settles at about {level:,.6g} {spec.config.population.mass_unit}, "
+        f"{ratio:.0%} of {name}: {why}. Reference points allow for this; levels in %B0 do not."
+    ]

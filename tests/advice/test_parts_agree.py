@@ -1,0 +1,94 @@
+"""Projections, equilibria and hindcasts agree with one another on seeded random stocks."""
+
+import copy
+
+import numpy as np
+import pytest
+from support.advice import run
+from support.models import YEARS
+from support.random_models import random_stock
+
+from stockmodel.advice.hindcast import hindcast
+from stockmodel.advice.reference_points import Equilibria
+from stockmodel.objective.problem import Problem
+
+SEEDS = [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 16))]
+LONG = 300
+
+
+def at_mean_recruitment(toy):
+    """Every new class at the mean of the lognormal process."""
+    process = toy.content["recruitment"]["deviations"]
+    mean = 1.0 if process["bias_correction"] else float(np.exp(process["sigma"] ** 2 / 2))
+    return toy.vary({"projection.recruitment": {"method": "given", "values": [mean] * LONG}})
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_projection_settles_at_the_reported_equilibrium(seed):
+    toy = random_stock(seed)
+    steady = Equilibria(toy.problem.spec, toy.start[None])
+    points = [steady.at_maximum_yield(), steady.at_percent_spr(60), steady.unfished()]
+    defined = [point for point in points if not np.isnan(point["rate"][0])]
+    assert len(defined) >= 2
+    for point in defined:
+        rate = {toy.problem.spec.config.rate_name: float(point["rate"][0])}
+        found = run(at_mean_recruitment(toy), 1, LONG, **rate)
+        assert found["ssb"][0, -1] == pytest.approx(point["ssb"][0], rel=1e-5)
+        assert found["catch"][0, -1] == pytest.approx(point["yield"][0], rel=1e-5)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_last_years_rate_repeats_each_fleets_rate(seed):
+    toy = random_stock(seed)
+    name, past = toy.problem.spec.config.rate_name, toy.outputs()
+    found = run(at_mean_recruitment(toy), 1, LONG, **{name: float(past[f"series/{name}"][-1])})
+    for fleet in toy.content["fishery"]:
+        wanted = past[f"series/{name}.{fleet}"][-1]
+        assert found[f"{name}.{fleet}"][0] == pytest.approx(np.full(LONG, wanted), rel=1e-7)
+
+
+def written_to(toy, end):
+    """The model as it would have been written in `end`."""
+    content, less = copy.deepcopy(toy.content), YEARS[-1] - end
+    content["population"]["last_year"] = end
+    deviations = content["recruitment"]["deviations"]
+    deviations["years"][1] -= less
+    deviations["values"]["start"] = deviations["values"]["start"][:-less]
+    for curve in (content["maturity"], *content["selectivity"].values()):
+        shift = curve.pop("shift")
+        if kept := sum(year <= end for year in shift["years"]):
+            curve["shift"] = {key: values[:kept] for key, values in shift.items()}
+    for kind, key in (("fishery", "catch"), ("index", "data")):
+        for section in content[kind].values():
+            section[key] = {"file": section[key], "years": [YEARS[0], end]}
+    return type(toy)(content, toy.files)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_hindcast_is_the_peeled_models_own_projection(seed):
+    toy, end = random_stock(seed), 2008
+    # Indices of SSB and of all recruits, which a projection reports too.
+    spawning, recruitment = toy.content["spawning"], toy.content["recruitment"]
+    toy = toy.vary(
+        {
+            "index.survey": {"data": "index.csv", "q": 0.5, "mature_only": True} | spawning,
+            "index.recruits.step": recruitment["step"],
+        }
+    )
+    predicted = hindcast(Problem.build(toy.problem.spec, end_year=end), toy.start)
+
+    peeled, tables = written_to(toy, end), toy.problem.spec.tables
+    process = peeled.content["recruitment"]["deviations"]
+    ahead = np.arange(1, end + 2 - process["years"][1])
+    median = np.exp(
+        process["values"]["start"][-1] * process["rho"] ** ahead
+        - process["bias_correction"] * process["sigma"] ** 2 / 2
+    )
+    catch = {
+        fleet: float(tables[f"fishery.{fleet}"].value[end + 1 - YEARS[0]])
+        for fleet in toy.content["fishery"]
+    }
+    given = {"method": "given", "values": median.tolist(), "first_random_year": process["years"][1]}
+    own = run(peeled.vary({"projection.recruitment": given}), 1, 1, catch=catch)
+    assert predicted["survey"] == pytest.approx(0.5 * own["ssb"][0, 0], rel=1e-9)
+    assert predicted["recruits"] == pytest.approx(own["recruitment"][0, 0], rel=1e-9)

@@ -1,0 +1,63 @@
+"""Seeded random stocks, unlike the bundled ones: fleets, sexes, steps, areas, shifts and tables."""
+
+import numpy as np
+from support.models import BASE, YEARS, catch_table, csv, free, logistic, size_table
+
+
+def random_stock(seed):
+    """The seed's low bits choose the kind of fishing, sexes and areas, so a few seeds cover all."""
+    random = np.random.default_rng(seed)
+
+    def uniform(low, high, size=None):
+        return np.round(random.uniform(low, high, size), 3).tolist()
+
+    def pick(items):
+        return items[random.integers(len(items))]
+
+    steps = ["a", "b", "c"][: 1 + seed % 3]
+    areas = ["north", "south"][: 1 + seed // 2 % 2]
+    sexes = 1 + (seed + seed // 4) % 2
+    shares = random.dirichlet(np.full(len(steps), 5)).tolist()
+    recent = list(YEARS[-int(random.integers(2, 6)) :])
+    deviations = {"years": [2001, pick([2008, 2010])], "method": "penalised", "sigma": 0.5}
+    deviations |= {"rho": uniform(0.3, 0.8), "bias_correction": bool(random.integers(2))}
+    deviations["values"] = free(uniform(-0.4, 0.4, deviations["years"][1] - 2000), -5, 5)
+    changes = {
+        "population.sexes": sexes,
+        "population.areas": areas,
+        "cycle": {"steps": steps, "natural_mortality": shares, "ageing": steps[0]}
+        | {"fishing": ["exploitation", "baranov"][seed % 2]},
+        "spawning": {"step": pick(steps), "proportion": uniform(0, 1)},
+        "recruitment": {"b0": free(2000.0), "curve": pick(["beverton_holt", "ricker"])}
+        | {"steepness": uniform(0.55, 0.8), "step": pick(steps), "areas": {areas[0]: 1.0}}
+        | {"deviations": deviations}
+        | {"covariate": {"sst": {"data": "sst.csv", "effect": uniform(-0.03, 0.03)}}},
+        "natural_mortality.average": uniform(0.25, 0.4),
+        "growth": {"type": "weight_table", "data": "weights.csv", "step": pick(steps)},
+        "length_weight": None,
+        "maturity": logistic(3, 1.5, shift={"years": recent, "values": uniform(0, 1, len(recent))}),
+        "selectivity": {},
+        "fishery": {},
+        "index.survey": {"data": "index.csv", "step": pick(steps), "q": free(0.4)},
+        "index.recruits": {"data": "index.csv", "step": steps[-1], "q": 1.0, "ages": [1, 1]}
+        | {"measure": "numbers", "proportion": 0.0},
+        "composition": {},
+        "penalty": {},
+        "yields": {"discard": 2, "keep": 2},
+    }
+    if len(areas) > 1:
+        rate = {"type": "constant", "value": uniform(0.2, 0.5)}
+        changes["migration.out"] = {"step": pick(steps), "source": "north", "target": "south"}
+        changes["migration.out"]["rate"] = rate
+    files = {
+        "sst": csv(["year", "value"], zip(YEARS, uniform(8, 12, len(YEARS)), strict=True)),
+        "weights": size_table(0.2, 2.0, range(2001, pick([2011, 2014])), sexed=sexes == 2),
+    }
+    for fleet in ["trawl", "line", "pot"][: random.integers(2, 4)]:
+        shift = {"years": recent, "values": uniform(-0.5, 1, len(recent))}
+        changes[f"selectivity.{fleet}"] = logistic(uniform(1.5, 3.5), 1.5, shift=shift)
+        changes[f"fishery.{fleet}"] = {"catch": f"{fleet}.csv", "selectivity": fleet}
+        changes[f"fishery.{fleet}"] |= {"step": pick(steps), "area": pick(areas)}
+        files[fleet] = catch_table(uniform(15, 45, len(YEARS)))
+    changes["index.survey"]["selectivity"] = "trawl"
+    return BASE.vary(changes, **files)
