@@ -13,7 +13,6 @@ _AT_LAST_AGE = {"constant": "value", "values": "values", "double_exponential": "
 def warn(work: Translation) -> None:
     _schnute_by_sex(work)
     _short_of_equilibrium(work)
-    _plus_group_by_area(work)
 
 
 def _untied(work: Translation, parameter: Any) -> Any:
@@ -66,13 +65,3 @@ def _short_of_equilibrium(work: Translation) -> None:
             "is exact, so results then differ. To compare, give B0 in place of R0."
         )
         work.warn(work.population.one("initialization"), "R0", message)
-
-
-def _plus_group_by_area(work: Translation) -> None:
-    if work.get("migration") and work.get("population", "plus_group"):
-        message = (
-            "CASAL 2.30 sums each area's plus group as if no fish of that age changed area, so "
-            "its equilibrium is approximate. The one here is exact. They differ unless the "
-            "shares of fish in each area have settled by the last age."
-        )
-        work.warn(work.population.one("annual_cycle"), "migration_names", message)

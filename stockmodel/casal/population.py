@@ -109,6 +109,8 @@ def _migrations(work: Translation, cycle: Block) -> None:
         cycle.refuse("n_migrations", "It differs from migration_names.", "Correct one.")
     if not blocks:
         return
+    if work.get("population", "plus_group"):
+        work.put(("initial", "approximate"), True, cycle, "migration_names")
     times = cycle.integers("migration_times", len(blocks))
     sources, targets = (
         work.area_list(cycle, k, len(blocks)) for k in ("migrate_from", "migrate_to")

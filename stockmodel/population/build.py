@@ -93,6 +93,7 @@ def build_stock(config: ModelFile, extra_years: int) -> Stock:
         spawning_areas=area_numbers(config, config.spawning.areas),
         spawning_mature_only=config.spawning.mature_only,
         initial=config.initial.type,
+        approximate_equilibrium=config.initial.approximate and population.plus_group,
         growth=tuple(
             form_of(path, part, **_options(part))
             for path, part in each_sex("growth", config.growth)

@@ -54,3 +54,21 @@ def per_recruit(stock: Stock, schedule: Schedule) -> tuple[Array, Year]:
         leave = np.eye(areas)[..., None] - jnp.swapaxes(stay, 0, 1)
         numbers = jnp.where(is_last, solve_small(leave, numbers[..., -1])[..., None], numbers)
     return numbers, advance(stock, numbers, schedule, lambda _: 1.0)
+
+
+def approximately(stock: Stock, schedule: Schedule, exact: Array) -> tuple[Array, Year]:
+    """As `per_recruit`, with each area's plus group summed as a geometric series of its own.
+
+    This is CASAL's rule. Under slow migration its series can diverge, so where it is more than 5%
+    from the `exact` plus group, that is kept.
+    """
+    is_last = np.arange(len(stock.ages)) == len(stock.ages) - 1
+
+    def a_year_on(numbers: Array) -> Array:
+        return advance(stock, numbers, schedule, lambda _: 0.0).after[-1] * is_last
+
+    first = a_year_on(exact * ~is_last)
+    summed = first / (1 - a_year_on(first) / (first + TINY))
+    is_near = jnp.abs(summed - exact * is_last).sum() <= 0.05 * (exact * is_last).sum()
+    numbers = jnp.where(is_last & is_near, summed, exact)
+    return numbers, advance(stock, numbers, schedule, lambda _: 1.0)

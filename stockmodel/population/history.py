@@ -8,7 +8,7 @@ import numpy as np
 from stockmodel.population import recruitment
 from stockmodel.population.arrays import TINY, Array
 from stockmodel.population.cycle import Year, advance, scan_years
-from stockmodel.population.equilibrium import per_recruit, without_fishing
+from stockmodel.population.equilibrium import approximately, per_recruit, without_fishing
 from stockmodel.population.schedule import Schedule, make_schedule
 from stockmodel.population.stock import Inputs, Stock
 
@@ -59,6 +59,8 @@ def start(inputs: Inputs, first_strength: Array) -> tuple[Productivity, State]:
     stock, values = inputs.stock, inputs.values
     schedule = without_fishing(make_schedule(inputs, "equilibrium")).rows(0)
     survivors, steady = per_recruit(stock, schedule)
+    if stock.approximate_equilibrium:
+        survivors, steady = approximately(stock, schedule, survivors)
     if "recruitment.b0" in values:
         r0 = values["recruitment.b0"] / steady.ssb
     elif "recruitment.r0" in values:

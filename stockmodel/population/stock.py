@@ -89,6 +89,7 @@ class Stock:
     spawning_areas: tuple[int, ...]
     spawning_mature_only: bool
     initial: str
+    approximate_equilibrium: bool
     growth: tuple[Form, ...]
     length_weight: tuple[Form, ...]
     maturity: Ogive

@@ -47,11 +47,12 @@ def read_table(source: tables.Source, kind: str, owner: Section | None) -> Any:
             lognormal=getattr(owner, "likelihood", "") == "lognormal",
             rescale=getattr(owner, "sum_to_one", True),
         )
+    if kind == "ageing_error":
+        return tables.read_ageing_error(source, rescale=getattr(owner, "rescale", True))
     readers = {
         "fishery": tables.read_catch,
         "index": tables.read_index,
         "growth": tables.read_by_age,
-        "ageing_error": tables.read_ageing_error,
         "recruitment": tables.read_covariate,
     }
     return readers[kind](source)

@@ -6,6 +6,7 @@ from itertools import chain, islice
 import numpy as np
 
 from stockmodel.spec.checks import vague_priors
+from stockmodel.spec.future_doubts import future_doubts
 from stockmodel.spec.outliers import odd_values, stray_in_covariate
 from stockmodel.spec.parameters import source
 from stockmodel.spec.resolved import Spec
@@ -19,8 +20,10 @@ _FISH = {"fish": 1.0, "thousands": 1e3, "millions": 1e6}
 
 
 def doubts(spec: Spec) -> Iterator[str]:
+    yield from spec.document.warnings
     yield from islice(chain(_weights(spec, 0), _weights(spec, -1)), 1)
     yield from _catches(spec)
+    yield from future_doubts(spec)
     yield from odd_values(spec)
     yield from _origins(spec)
     yield from _loose_ends(spec)

@@ -9,7 +9,7 @@ from support.models import YEARS
 from support.random_models import random_stock
 
 from stockmodel.advice.hindcast import hindcast
-from stockmodel.advice.reference_points import Equilibria
+from stockmodel.advice.reference_points import GRID, Equilibria
 from stockmodel.objective.problem import Problem
 
 SEEDS = [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 16))]
@@ -28,6 +28,7 @@ def test_a_projection_settles_at_the_reported_equilibrium(seed):
     toy = random_stock(seed)
     steady = Equilibria(toy.problem.spec, toy.start[None])
     points = [steady.at_maximum_yield(), steady.at_percent_spr(60), steady.unfished()]
+    points.append({key: x[:, 0] for key, x in steady.at(np.full((1, GRID), 0.15)).items()})
     defined = [point for point in points if not np.isnan(point["rate"][0])]
     assert len(defined) >= 2
     for point in defined:

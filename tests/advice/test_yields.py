@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 from scipy import optimize
-from support.advice import BARANOV, PLAIN, R0, model, per_recruit
+from support.advice import BARANOV, CLASSES, PLAIN, R0, model, per_recruit
 from support.casal import reference
 
 import stockmodel
@@ -20,11 +20,11 @@ def equilibria(toy):
 
 
 def steady_yield(rate, baranov):
-    """With Beverton-Holt recruitment written as R = S / (a + b S)."""
+    """With Beverton-Holt recruitment written as R = m S / (a + b S), m the mean year class."""
     (ssb, catch), unfished = per_recruit(rate, baranov), per_recruit(0)[0]
     a = unfished * (1 - STEEPNESS) / (4 * STEEPNESS)
     b = (5 * STEEPNESS - 1) / (4 * STEEPNESS * R0)
-    return catch * (ssb - a) / (b * ssb)
+    return catch * (CLASSES.mean() * ssb - a) / (b * ssb)
 
 
 @pytest.mark.parametrize("baranov", [False, True])

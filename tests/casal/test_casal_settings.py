@@ -7,14 +7,11 @@ import shutil
 from pathlib import Path
 
 import jax
-import numpy as np
 import pytest
 from support.casal import Log, reference
 
 import stockmodel
 from stockmodel.objective.terms import evaluate
-from stockmodel.population import history
-from stockmodel.population.cycle import advance
 
 _ROOT = os.environ.get("STOCKMODEL_REFERENCE")
 CASES = (
@@ -57,32 +54,10 @@ def test_every_setting_is_tried():
     assert len(CASES) >= 67
 
 
-@pytest.mark.parametrize("case", [case for case in CASES if case != "campbell"])
+@pytest.mark.parametrize("case", CASES)
 def test_one_setting(case):
     model = stockmodel.load(reference("settings") / case)
     assert_matches(components(model), expected("settings")[case])
-
-
-def with_plus_groups_summed_by_area(stock, schedule):
-    """CASAL's equilibrium, in which each area's plus group is a geometric series of its own."""
-
-    def year(numbers):
-        return advance(stock, numbers, schedule, lambda _: 1.0)
-
-    numbers = np.zeros(stock.shape)
-    for _ in range(len(stock.ages) - (stock.recruitment_step < stock.ageing_step)):
-        numbers = np.array(year(numbers).after[-1])
-    ratio = year(numbers).after[-1][..., -1] / numbers[..., -1] - 1
-    numbers[..., -1] /= 1 - np.array(ratio)
-    return numbers, year(numbers)
-
-
-def test_campbell_differs_only_by_the_equilibrium_of_migrating_fish(monkeypatch):
-    model, wanted = stockmodel.load(reference("settings") / "campbell"), expected("settings")
-    assert "its equilibrium is approximate" in model._spec.document.warnings[0]
-    assert components(model) == pytest.approx(wanted["campbell"]["components"], abs=0.002, rel=1e-5)
-    monkeypatch.setattr(history, "per_recruit", with_plus_groups_summed_by_area)
-    assert_matches(components(model), wanted["campbell"])
 
 
 def test_ling_at_its_start_and_estimate():

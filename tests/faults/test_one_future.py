@@ -59,7 +59,7 @@ def test_baranov_fleets_keep_their_pattern():
         [227.2, 0.4000, 0.3754], rel=3e-4
     )
     ahead = model.project(rate=0.6621235, years=1, draws=1)
-    assert projected(ahead, "fishing_mortality_net") == pytest.approx([0.0946], abs=5e-5)
+    assert projected(ahead, "fishing_mortality.net") == pytest.approx([0.0946], abs=5e-5)
     assert projected(ahead, "catch") == pytest.approx([284.4], abs=0.05)
 
 

@@ -226,6 +226,7 @@ class Initial(Section):
     numbers: NonNegativeParameter | None = None
     male: NonNegativeParameter | None = None
     female: NonNegativeParameter | None = None
+    approximate: bool = False
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
