@@ -9,6 +9,7 @@ from support.models import BASE, free
 
 import stockmodel
 from stockmodel.api import comparison
+from stockmodel.report.text.diagnostics import SUMMARIES
 
 
 def test_aic_and_intervals_by_hand():
@@ -117,3 +118,12 @@ def test_loo_of_a_normal_mean(here):
     assert [row["loo_elpd"] for row in outcome.json["overview"]] == pytest.approx(
         [wanted] * 2, abs=0.2
     )
+
+
+def test_a_failed_fits_estimates_are_not_printed():
+    record = stockmodel.compare(model_of(MEAN), vary={"index.survey.q": [1, 2]})._record
+    good, failed = record.summary["runs"]
+    record.summary["runs"][failed]["converged"] = False
+    *_, quantities, parameters, _ = SUMMARIES["compare"](record)
+    assert all(good in row and failed not in row for row in quantities + parameters)
+    assert quantities and parameters

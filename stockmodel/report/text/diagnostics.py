@@ -29,6 +29,12 @@ def _compare(record: Record) -> Blocks:
     summary, tables = record.summary, record.tables
     if not summary["runs"]:
         return []
+    failed = [label for label, run in summary["runs"].items() if not run["converged"]]
+    if summary["basis"] == "fit":  # Where a failed search stopped is no estimate.
+        tables = tables | {
+            name: [row for row in tables[name] if row["run"] not in failed]
+            for name in ("quantities", "parameters", "components")
+        }
     first, criterion = next(iter(summary["runs"].values())), summary["criterion"]
     names = list(dict.fromkeys(row["parameter"] for row in tables["parameters"]))
     ends = {row["last_year"] for row in tables["runs"]}
