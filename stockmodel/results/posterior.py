@@ -129,5 +129,7 @@ def _reported(problem: Problem, draws: Draws, outputs: Outputs) -> Iterator[Repo
     for key, values in group(outputs, "series").items():
         for row, year in enumerate(series_years(problem, key)):
             yield one(key, year, at_mode[f"series/{key}"][row], values[:, row])
-    for place in draws.sampled:
+    # Standardising leaves the scale of these values arbitrary, so their series stands for them.
+    classes = problem.parameters.slices.get("recruitment.year_classes.values", slice(0, 0))
+    for place in (place for place in draws.sampled if not classes.start <= place < classes.stop):
         yield one(problem.parameters.names[place], None, draws.mode[place], draws.rows[:, place])
