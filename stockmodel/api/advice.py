@@ -20,6 +20,7 @@ from stockmodel.results.record import Record
 from stockmodel.spec import limits
 from stockmodel.spec.future import past_catches
 from stockmodel.spec.overrides import with_settings
+from stockmodel.spec.plausibility import doubts
 from stockmodel.spec.resolved import NOT_FITTED, Spec, digest, resolve
 from stockmodel.spec.schema.advice import Scenario
 
@@ -72,6 +73,7 @@ def parameter_draws(
         warnings.append(
             f"NOT CONVERGED: the {source} that these results rest on is not to be trusted."
         )
+    warnings += doubts(model._spec)
     if len(rows) == 1:
         warnings.append("There is one set of parameters, so intervals leave out their uncertainty.")
     count = draws or (len(rows) if source == "posterior" else -(-DRAWS // len(rows)) * len(rows))

@@ -13,7 +13,7 @@ from stockmodel.api.posterior import Posterior, run_sampler
 from stockmodel.api.result import Result
 from stockmodel.api.sources import find_document
 from stockmodel.errors import InputError, refuse
-from stockmodel.progress import say
+from stockmodel.progress import say, working
 from stockmodel.results.check import check_record
 from stockmodel.results.folder import RunFolder
 from stockmodel.results.record import Record, load_record, load_summary, other_engine
@@ -109,8 +109,9 @@ class Model(Diagnostics):
         from stockmodel.inference.mode import find_mode
         from stockmodel.results.fit import fit_record
 
-        self._problem.compile_together()
-        record = fit_record(find_mode(self._problem, start), self._seed)
+        with working(lambda: "Compiling the model"):
+            self._problem.compile_together()
+            record = fit_record(find_mode(self._problem, start), self._seed)
         record.summary["warnings"] += [*warnings, *doubts(self._spec)]
         self.__dict__.pop("_mode", None)
         self._fit = self._keep(Fit(record, self))
@@ -225,7 +226,10 @@ class Model(Diagnostics):
         """Rebuilt from the estimates, so that it is the same after a fresh or a reused fit."""
         from stockmodel.inference.mode import find_mode
 
-        return find_mode(self._problem, self._fitted()._record.groups[""]["estimate"])
+        fit = self._fitted()
+        if not fit.converged:
+            say("\n".join([*fit.warnings, "Going on from this failed fit. Ctrl-C stops."]))
+        return find_mode(self._problem, fit._record.groups[""]["estimate"])
 
     def _fitted(self) -> Fit:
         if self._fit and (engine := other_engine(self._fit._record.summary)):

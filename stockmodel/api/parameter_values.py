@@ -116,7 +116,7 @@ def _read_table(path: Path) -> Named:
     """A table like the `parameters.csv` of a fit."""
     unused = ("se", "lower", "upper", "lower_bound", "upper_bound", "status")
     content = toml.read_bytes(path, tables.MAX_FILE_BYTES)
-    grid = tables.read_grid(tables.Source(str(path), content, ignore=unused))
+    grid = tables.read_grid(tables.Source(str(path), content, ignore=unused, by_year=False))
     names, column = grid.require("parameter", "name"), grid.require("estimate", "value", "median")
     grid.check_columns()
     labels, values = grid.text(names), grid.numbers(column)

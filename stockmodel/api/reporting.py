@@ -8,7 +8,7 @@ from stockmodel.api.advice import posterior_identity
 from stockmodel.api.result import Result
 from stockmodel.api.runs import open_stages
 from stockmodel.errors import Fault, InputError, refuse
-from stockmodel.progress import say, working
+from stockmodel.progress import say
 from stockmodel.report.answer import has_failed_fit, leading
 from stockmodel.report.page import Stage, build_page
 from stockmodel.results.folder import RunFolder, write_atomically
@@ -83,8 +83,7 @@ def assess(model: "Model") -> Result:
         raise refuse("assess", "The report needs a run folder.", "Give `out` to `load`.")
     with RunFolder(model._out).open():
         say("1/4 Fitting" + " (reusing the saved fit)" * bool(model._saved("fit")))
-        with working(lambda: "Compiling the model"):
-            fit = model._fitted()
+        fit = model._fitted()
         summary, projection, tables = fit.summary, {}, {}
         if not fit.converged:
             say("The fit did not converge, so sampling and projecting are left out")

@@ -7,7 +7,6 @@ import typer
 
 import stockmodel
 from stockmodel.cli.shared import model_command
-from stockmodel.progress import working
 
 
 @model_command(saves=False)
@@ -30,8 +29,7 @@ def fit(
     ] = None,
 ) -> "stockmodel.Result":
     """Estimate the parameters, with standard errors."""
-    with working(lambda: "Compiling the model"):
-        return model.fit(parameters)
+    return model.fit(parameters)
 
 
 @model_command()

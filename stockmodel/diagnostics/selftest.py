@@ -10,6 +10,7 @@ from stockmodel.diagnostics.batch import Batch, Outcome, Task
 from stockmodel.diagnostics.refit import Findings
 from stockmodel.diagnostics.simulation import simulate_tables, table_text
 from stockmodel.inference.mode import Mode, find_mode
+from stockmodel.objective.nuisance import with_own_errors
 from stockmodel.objective.problem import Problem, group
 from stockmodel.objective.replicates import unweighted, weight_of
 from stockmodel.objective.terms import bind
@@ -38,9 +39,8 @@ def _named(problem: Problem, x: np.ndarray, outputs: dict[str, np.ndarray]) -> d
     parameters = problem.parameters
     found = group(outputs, "quantity")
     found |= {f"current_{key}": outputs[f"series/{key}"][-1] for key in ("ssb", "percent_b0")}
-    found |= {
-        parameters.names[p]: x[p] for p in np.flatnonzero(parameters.free & ~parameters.random)
-    }
+    for place in np.flatnonzero(parameters.free & ~parameters.random):
+        found.setdefault(parameters.names[place], x[place])
     found |= {
         f"ssb[{y}]": value for y, value in zip(problem.years, outputs["series/ssb"], strict=True)
     }
@@ -53,11 +53,13 @@ def one_replicate(spec: Spec, fitted: list[float], seed: list[int], save: bool) 
     tables = simulate_tables(problem, problem.outputs(truth[None]), random)
     simulated = Problem.build(replace(spec, tables=spec.tables | tables))
     mode = find_mode(simulated, np.array(fitted))
+    estimates = simulated.outputs_at(mode.x)
+    errors = with_own_errors(simulated, estimates, mode.output_errors(("quantity/", "series/")))
     return {
         "converged": mode.converged,
         "truth": _named(problem, truth, problem.outputs_at(truth)),
-        "estimate": _named(problem, mode.x, simulated.outputs_at(mode.x)),
-        "se": _named(problem, mode.errors, mode.output_errors(("quantity/", "series/"))),
+        "estimate": _named(problem, mode.x, estimates),
+        "se": _named(problem, mode.errors, errors),
         "tables": {path: table_text(table) for path, table in tables.items() if save},
     }
 

@@ -18,7 +18,10 @@ def fit_warnings(mode: Mode) -> Iterator[str]:
     names = np.array(parameters.names, dtype=object)
     for position in np.flatnonzero(mode.on_bound):
         side = "lower" if mode.x[position] <= parameters.lower[position] else "upper"
-        yield f"{names[position]} is on its {side} bound, {mode.x[position]:g}, and has no error."
+        yield (
+            f"{names[position]} is on its {side} bound, {mode.x[position]:g}, and has no error. "
+            "Other errors are conditional on it."
+        )
     if mode.unidentified.any():
         yield (
             "Not identified by the data, and so without errors: "
@@ -37,4 +40,5 @@ def output_warnings(problem: Problem, outputs: dict[str, np.ndarray]) -> Iterato
             )
     for path in dict.fromkeys(i.nuisance for i in problem.structure.indices if i.nuisance):
         if (q := outputs[f"quantity/{path}"]) in problem.data[f"bounds/{path}"]:
-            yield f"{problem.spec.entries[path].name} is on a bound, {q:g}."
+            name = problem.spec.entries[path].name
+            yield f"{name} is on a bound, {q:g}. Errors are conditional on it."

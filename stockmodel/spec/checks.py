@@ -187,7 +187,10 @@ def _cvs(entries: dict[str, Entry]) -> Iterator[Finding]:
         value = max(as_tuple(given[0])) if given else 0.0
         largest = _MAX_LENGTH_CV if entry.keys[0] == "growth" else MAX_CV
         if value > largest:
-            remedy = f"Write a fraction, at most {largest:g}: {value / 100:g} for {value:g}%."
+            example = (
+                f"{value / 100:g} for {value:g}%" if value / 100 <= largest else "0.25 for 25%"
+            )
+            remedy = f"Write a fraction, at most {largest:g}: {example}."
             yield entry.keys, f"A cv of {value:g} looks like a percentage.", remedy
         elif entry.keys[0] == "growth" and extremes(entries, path)[1] > largest:
             yield entry.keys, f"Its upper bound is above {largest:g}.", "Lower the bound."

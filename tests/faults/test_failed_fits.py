@@ -210,3 +210,9 @@ def test_north_sea_cod_fails_for_its_exact_catches_and_the_remedy_works(settings
     last = tomllib.loads((folder / "model.toml").read_text())["population"]["last_year"]
     settings |= {"population.first_year": first, "recruitment.deviations.years": [first, last]}
     assert stockmodel.load(tmp_path, settings=settings).fit().converged
+
+
+def test_work_that_goes_on_from_a_failed_fit_says_so_first(monkeypatch, capsys):
+    stop_early(monkeypatch)
+    assert not model(BASE).project(approximate=True, draws=10).converged
+    assert "The fit did not converge" in capsys.readouterr().err

@@ -109,3 +109,8 @@ def test_classes_that_were_never_estimated_are_drawn(tmp_path):
     assert summary["performance"]["4000"]["p_ever_below"]["20%B0"] == pytest.approx(
         0.101, abs=0.015
     )
+
+
+def test_advice_repeats_a_doubt_about_its_inputs():
+    result = load("missing-code").project(catch=100, years=1, draws=1)
+    assert any("-99" in warning for warning in result.warnings)

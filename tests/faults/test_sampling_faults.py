@@ -191,7 +191,7 @@ def test_labels_that_collide(tmp_path):
     model = model_of(toy, out=tmp_path)
     fit = model.fit()
     assert fit.quantities["estimate"]["b0"] == pytest.approx(fit.parameters["estimate"]["95"])
-    for file in ("parameters.dat", "fit.json"):
+    for file in ("parameters.dat", "parameters.csv", "fit.json"):
         assert model.evaluate(tmp_path / "fit" / file).objective == pytest.approx(fit.objective)
     model.sample(method="metropolis", draws=50, chains=2)
     saved = stockmodel.open_run(tmp_path)["sample"]

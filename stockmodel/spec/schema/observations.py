@@ -66,7 +66,8 @@ class Composition(Observation):
         if self.theta and (self.n_process or not self.sum_to_one):
             raise ValueError("With theta, drop n_process and leave sum_to_one true.")
         if self.likelihood != "lognormal" and "process_cv" in given:
-            raise ValueError("process_cv goes with the lognormal likelihood. Use n_process.")
+            remedy = "Remove it: theta does that job." if self.theta else "Use n_process."
+            raise ValueError(f"process_cv goes with the lognormal likelihood. {remedy}")
         return self
 
 

@@ -37,7 +37,7 @@ def find_header(source: Source, records: Sequence[Record]) -> Header | None:
     """The last row to name a year or an age before the data start, or else the likeliest row."""
     names = YEAR_NAMES + AGE_NAMES
     mapped = [theirs for ours, theirs in source.columns.items() if name_key(ours) in names]
-    anchors = (*map(name_key, mapped), *names)
+    anchors = (*map(name_key, mapped), *names) if source.by_year else ()
     records = records[:SEARCHED_ROWS]
     found: Header | None = None
     for position, (_, cells) in enumerate(records):

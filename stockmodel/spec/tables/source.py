@@ -36,6 +36,7 @@ class Source:
     where: Mapping[str, str] = field(default_factory=dict)
     columns: Mapping[str, str] = field(default_factory=dict)
     ignore: tuple[str, ...] = ()
+    by_year: bool = True  # whether a year or age column marks the header
 
     def error(self, place: str, message: str, remedy: str) -> InputError:
         """An error about this file."""
