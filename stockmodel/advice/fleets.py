@@ -4,7 +4,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from stockmodel.population.arrays import TINY, Array
+from stockmodel.formulas.arrays import TINY, Array
 from stockmodel.population.history import History
 from stockmodel.population.mortality import highest, over_cells, pressure
 from stockmodel.population.removals import removals

@@ -8,11 +8,11 @@ import jax.numpy as jnp
 from stockmodel.advice.fleets import overall_rates, own_rates, relative_rates, with_fishing
 from stockmodel.advice.future import Arrays, future_strengths, lognormal_error, with_future_events
 from stockmodel.advice.rules import allowed_catch
+from stockmodel.formulas.arrays import Array
 from stockmodel.objective.observations import present, visibility
 from stockmodel.objective.structure import Structure, View
 from stockmodel.objective.terms import Data, bind
 from stockmodel.packing import Layout, Packed, join
-from stockmodel.population.arrays import Array
 from stockmodel.population.cycle import scan_years
 from stockmodel.population.equilibrium import per_recruit, without_fishing
 from stockmodel.population.growth import mean_weight

@@ -4,8 +4,8 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from stockmodel.formulas.arrays import TINY, Array
 from stockmodel.population import recruitment
-from stockmodel.population.arrays import TINY, Array
 from stockmodel.population.stock import Inputs
 
 Arrays = dict[str, Array]

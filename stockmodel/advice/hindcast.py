@@ -4,12 +4,12 @@ import numpy as np
 
 from stockmodel.advice.future import Arrays, median_strengths
 from stockmodel.advice.plans import recruitment_plan
+from stockmodel.formulas.arrays import Array
 from stockmodel.objective.observations import index_per_fish, present
 from stockmodel.objective.problem import Problem
 from stockmodel.objective.structure import Structure
 from stockmodel.objective.terms import bind
 from stockmodel.packing import Layout, Packed, join
-from stockmodel.population.arrays import Array
 from stockmodel.population.history import run_history
 from stockmodel.population.mortality import over_cells
 from stockmodel.runtime import compiled

@@ -6,10 +6,10 @@ import numpy as np
 
 from stockmodel.advice.rules import rule_arrays
 from stockmodel.errors import InputError
+from stockmodel.formulas.section import as_tuple
 from stockmodel.spec.future import Future, past_catches
 from stockmodel.spec.resolved import Spec
 from stockmodel.spec.schema.advice import Amounts, Scenario
-from stockmodel.spec.schema.base import as_tuple
 
 Plan = dict[str, Any]
 

@@ -6,6 +6,7 @@ from typing import Any
 import jax
 import numpy as np
 
+from stockmodel import limits
 from stockmodel.advice.forward import Forecast, forecast
 from stockmodel.advice.future import draw_noise
 from stockmodel.advice.plans import Plan, scenario_plan
@@ -13,7 +14,6 @@ from stockmodel.errors import refuse
 from stockmodel.objective.problem import Problem, in_batches
 from stockmodel.parallel import cores
 from stockmodel.runtime import compiled
-from stockmodel.spec import limits
 from stockmodel.spec.future import recruitment_method
 from stockmodel.spec.resolved import Spec
 from stockmodel.spec.schema.advice import Scenario, Threshold

@@ -10,12 +10,12 @@ from stockmodel.advice.assumptions import long_run_note
 from stockmodel.advice.fleets import overall_rates, relative_rates, with_fishing
 from stockmodel.advice.future import Arrays, mean_strength
 from stockmodel.advice.plans import fleet_plan, recruitment_plan
+from stockmodel.formulas.arrays import TINY, Array
 from stockmodel.objective.problem import Problem, in_batches
 from stockmodel.objective.structure import Structure
 from stockmodel.objective.terms import bind
 from stockmodel.packing import Layout, Packed, join
 from stockmodel.population import recruitment
-from stockmodel.population.arrays import TINY, Array
 from stockmodel.population.equilibrium import per_recruit, without_fishing
 from stockmodel.population.history import run_history
 from stockmodel.population.schedule import make_schedule

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stockmodel.population.arrays import Array, library
+from stockmodel.formulas.arrays import Array, library
 from stockmodel.spec.schema.advice import CatchCap, HarvestRule
 
 Rule = dict[str, Array]

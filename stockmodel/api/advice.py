@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from stockmodel import limits
 from stockmodel.advice.assumptions import assumptions, long_run_note
 from stockmodel.advice.plans import lists_years, scenario_plan
 from stockmodel.advice.projection import Projector, Series
@@ -17,7 +18,6 @@ from stockmodel.errors import refuse
 from stockmodel.results import advice
 from stockmodel.results.estimates import problem_heading
 from stockmodel.results.record import Record
-from stockmodel.spec import limits
 from stockmodel.spec.future import past_catches
 from stockmodel.spec.overrides import with_settings
 from stockmodel.spec.plausibility import doubts

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from os import PathLike
 from typing import Any
 
+from stockmodel import limits
 from stockmodel.api.model import Model, load
 from stockmodel.api.result import Result
 from stockmodel.diagnostics.batch import Batch, Task
@@ -14,7 +15,6 @@ from stockmodel.results.checkpoints import resumable
 from stockmodel.results.comparison import comparison_record, fitted_run, sampled_run, with_loo
 from stockmodel.results.folder import RunFolder
 from stockmodel.results.record import other_engine
-from stockmodel.spec import limits
 from stockmodel.spec.overrides import with_settings
 from stockmodel.spec.resolved import resolve
 

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
+from stockmodel import limits
 from stockmodel.api.result import Result
 from stockmodel.errors import refuse
 from stockmodel.results.checkpoints import resumable
 from stockmodel.results.folder import safe_name
 from stockmodel.results.record import Record
-from stockmodel.spec import limits
 
 if TYPE_CHECKING:
     from stockmodel.api.model import Model

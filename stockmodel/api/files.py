@@ -27,7 +27,7 @@ def init(directory: str | PathLike[str], source: str | PathLike[str] = "sbw") ->
 
 def import_casal(source: str | PathLike[str], directory: str | PathLike[str]) -> Path:
     """Write a folder of CASAL files as `directory/model.toml` and CSV tables."""
-    from stockmodel.casal import translate
+    from stockmodel.formats.casal import translate
     from stockmodel.spec.resolved import resolve
 
     return write_new(resolve(translate(Path(source), str(source))).document, Path(directory))

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from stockmodel.casal.parameter_file import read_parameters
 from stockmodel.errors import Fault, InputError
+from stockmodel.formats.casal.parameter_file import read_parameters
 from stockmodel.objective.problem import Problem
 from stockmodel.results.folder import RunFolder
 from stockmodel.spec import tables, toml

@@ -3,9 +3,9 @@
 from os import PathLike
 from pathlib import Path
 
-from stockmodel.casal import translate
-from stockmodel.casal.syntax import find_file
 from stockmodel.errors import Fault, InputError, suggest
+from stockmodel.formats.casal import translate
+from stockmodel.formats.casal.syntax import find_file
 from stockmodel.results.folder import RunFolder
 from stockmodel.results.record import load_summary
 from stockmodel.spec import bundled

@@ -9,9 +9,9 @@ from stockmodel.depm.eggs import SWAPPED, central_longitude, wrapped
 from stockmodel.depm.schema import Area
 from stockmodel.depm.sheet import Columns
 from stockmodel.errors import Fault, InputError
+from stockmodel.formulas.section import TableReference
 from stockmodel.spec.datasets import table_source
 from stockmodel.spec.document import Document
-from stockmodel.spec.schema.base import TableReference
 from stockmodel.spec.tables.source import MAX_FAULTS, Floats
 
 _EDGE_DEGREES = 0.02  # GeoJSON's edges are straight in degrees, and so curved on the projection.

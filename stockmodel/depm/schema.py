@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from stockmodel.spec.schema.base import Label, Positive, Section, Share, TableReference, Whole
+from stockmodel.formulas.section import Label, Positive, Section, Share, TableReference, Whole
 
 ALL_YEARS = "all_years"
 Curve = Literal["log_linear", "nb1", "negative_binomial", "quasi", "quasi_poisson", "nls"]

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from stockmodel.errors import InputError, suggest
+from stockmodel.formulas.section import TableReference
 from stockmodel.spec.datasets import table_source
 from stockmodel.spec.document import Document
 from stockmodel.spec.schema import Keys
-from stockmodel.spec.schema.base import TableReference
 from stockmodel.spec.tables import read_grid
 from stockmodel.spec.tables.fields import read_years
 from stockmodel.spec.tables.header import YEAR_NAMES

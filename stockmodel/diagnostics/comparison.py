@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from stockmodel.formulas.section import TableReference
 from stockmodel.inference.sampling.convergence import arviz_statistics
 from stockmodel.spec.checks import DEVIATIONS_TERM, LAPLACE_TERM
 from stockmodel.spec.parameters import source
 from stockmodel.spec.resolved import NOT_FITTED, Spec, digest
 from stockmodel.spec.schema import Keys, Parameter, Section
-from stockmodel.spec.schema.base import TableReference
 
 
 def _text(value: Any) -> str:

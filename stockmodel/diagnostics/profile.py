@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from stockmodel import limits
 from stockmodel.diagnostics.batch import Batch, Task, failures
 from stockmodel.diagnostics.refit import Findings, brief, objective_of, refit
 from stockmodel.errors import refuse
 from stockmodel.inference.mode import SCALES, Mode
-from stockmodel.spec import limits
 from stockmodel.spec.document import Document
 from stockmodel.spec.overrides import with_settings
 from stockmodel.spec.parameters import lookup, source

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stockmodel.population.arrays import Array, library, normal_cdf
+from stockmodel.formulas.arrays import Array, library, normal_cdf
 from stockmodel.population.stock import Form, Inputs
 
 

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from stockmodel.formulas.section import inclusive
 from stockmodel.objective import observations
 from stockmodel.objective.parameters import is_active
 from stockmodel.objective.structure import Block, Composition, Index, Prior, Structure, View
@@ -23,7 +24,6 @@ from stockmodel.spec.parameters import Entry, lookup, source
 from stockmodel.spec.resolved import Spec
 from stockmodel.spec.schema import ModelFile
 from stockmodel.spec.schema import observations as schema
-from stockmodel.spec.schema.base import inclusive
 
 
 def _root(spec: Spec, path: str) -> Entry:

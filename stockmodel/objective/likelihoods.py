@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import jax.numpy as jnp
 
-from stockmodel.population.arrays import Array, library, log_gamma
+from stockmodel.formulas.arrays import Array, library, log_gamma
 
 Prepared = dict[str, Array]
 

@@ -7,10 +7,10 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from stockmodel.formulas.arrays import TINY, Array
 from stockmodel.objective.ageing_error import misreading
 from stockmodel.objective.likelihoods import LIKELIHOODS, Prepared
 from stockmodel.objective.structure import Composition, Index, Structure, View
-from stockmodel.population.arrays import TINY, Array
 from stockmodel.population.cycle import Year
 from stockmodel.population.growth import mean_weight
 from stockmodel.population.mortality import over_cells, partway, per_fleet

@@ -2,10 +2,10 @@
 
 import jax.numpy as jnp
 
+from stockmodel.formulas.arrays import Array
 from stockmodel.objective.structure import Structure, View
 from stockmodel.objective.terms import Data, Evaluation, evaluate
 from stockmodel.population import recruitment
-from stockmodel.population.arrays import Array
 from stockmodel.population.growth import mean_size, mean_weight
 from stockmodel.population.ogives import at_age
 from stockmodel.population.schedule import maturity, natural_mortality

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import jax.numpy as jnp
 
-from stockmodel.population.arrays import TINY, Array
+from stockmodel.formulas.arrays import TINY, Array
 from stockmodel.population.removals import Removal
 from stockmodel.population.stock import Inputs
 

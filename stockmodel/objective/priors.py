@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import jax.numpy as jnp
 
-from stockmodel.population.arrays import Array
+from stockmodel.formulas.arrays import Array
 
 
 def uniform(x: Array) -> Array:

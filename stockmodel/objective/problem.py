@@ -10,13 +10,13 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from stockmodel.formulas.arrays import Array
 from stockmodel.objective.build import build_data, build_structure
 from stockmodel.objective.outputs import outputs
 from stockmodel.objective.parameters import Parameters, build_parameters
 from stockmodel.objective.structure import Structure
 from stockmodel.objective.terms import Data, objective
 from stockmodel.packing import Layout, Packed, join
-from stockmodel.population.arrays import Array
 from stockmodel.runtime import Program, compiled
 from stockmodel.spec.resolved import Spec
 

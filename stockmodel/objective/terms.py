@@ -5,12 +5,12 @@ from typing import NamedTuple
 import jax.numpy as jnp
 import numpy as np
 
+from stockmodel.formulas.arrays import Array
 from stockmodel.objective import observations
 from stockmodel.objective.penalties import PENALTIES
 from stockmodel.objective.priors import PRIORS
 from stockmodel.objective.structure import Structure
 from stockmodel.population import recruitment
-from stockmodel.population.arrays import Array
 from stockmodel.population.history import History, run_history
 from stockmodel.population.removals import Removal, removals
 from stockmodel.population.stock import Inputs

@@ -5,7 +5,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax.ad_checkpoint import checkpoint_name
 
-from stockmodel.population.arrays import TINY, Array
+from stockmodel.formulas.arrays import TINY, Array
 from stockmodel.population.linear import solve_small
 from stockmodel.population.mortality import Fishing, over_cells, pressure
 

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from stockmodel.errors import InputError
+from stockmodel.formulas.section import inclusive
 from stockmodel.population.growth import of_sex
 from stockmodel.population.growth_table import extended, fill_years, size_in_step
 from stockmodel.population.stock import Curve, Event, Fleet, Form, Migration, Ogive, Stock
 from stockmodel.spec.future import Future, last_in_peel, unfished_rows
 from stockmodel.spec.resolved import Spec
 from stockmodel.spec.schema import ModelFile, Parameter, Section, sections
-from stockmodel.spec.schema.base import inclusive
 from stockmodel.spec.schema.biology import GrowthTable
 from stockmodel.spec.schema.ogives import Shift, each_sex
 

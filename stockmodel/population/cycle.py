@@ -7,7 +7,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from stockmodel.population.arrays import Array
+from stockmodel.formulas.arrays import Array
 from stockmodel.population.baranov import SOLVED, deplete
 from stockmodel.population.mortality import exploit, over_cells, partway
 from stockmodel.population.schedule import Schedule

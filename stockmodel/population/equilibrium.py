@@ -8,7 +8,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from stockmodel.population.arrays import TINY, Array
+from stockmodel.formulas.arrays import TINY, Array
 from stockmodel.population.cycle import Year, advance
 from stockmodel.population.linear import solve_small
 from stockmodel.population.schedule import Schedule

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from stockmodel.population.arrays import Array, library
+from stockmodel.formulas.arrays import Array, library
 from stockmodel.population.stock import Inputs, Period
 
 Part = TypeVar("Part")

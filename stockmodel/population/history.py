@@ -5,8 +5,8 @@ from typing import NamedTuple
 import jax.numpy as jnp
 import numpy as np
 
+from stockmodel.formulas.arrays import TINY, Array
 from stockmodel.population import recruitment
-from stockmodel.population.arrays import TINY, Array
 from stockmodel.population.cycle import Year, advance, scan_years
 from stockmodel.population.equilibrium import approximately, per_recruit, without_fishing
 from stockmodel.population.schedule import Schedule, make_schedule

@@ -3,7 +3,7 @@
 import jax.numpy as jnp
 import numpy as np
 
-from stockmodel.population.arrays import Array
+from stockmodel.formulas.arrays import Array
 
 
 def solve_small(matrix: Array, vector: Array) -> Array:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import jax.numpy as jnp
 import numpy as np
 
-from stockmodel.population.arrays import TINY, Array
+from stockmodel.formulas.arrays import TINY, Array
 from stockmodel.population.stock import Stock
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from stockmodel.population.arrays import Array, library, sigmoid
+from stockmodel.formulas.arrays import Array, library, sigmoid
 from stockmodel.population.growth import join_sexes, length_quantiles, of_sex
 from stockmodel.population.stock import Curve, Inputs, Ogive, Period
 

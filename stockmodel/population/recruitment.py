@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from stockmodel.population.arrays import TINY, Array, library
+from stockmodel.formulas.arrays import TINY, Array, library
 from stockmodel.population.stock import Inputs
 
 DEVIATIONS = "recruitment.deviations.values"

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from stockmodel.population.arrays import Array
+from stockmodel.formulas.arrays import Array
 from stockmodel.population.baranov import mean_survival, total_mortality
 from stockmodel.population.cycle import Year
 from stockmodel.population.mortality import highest, over_cells, pressure

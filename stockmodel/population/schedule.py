@@ -5,7 +5,7 @@ from typing import NamedTuple
 import jax
 import numpy as np
 
-from stockmodel.population.arrays import TINY, Array, library
+from stockmodel.formulas.arrays import TINY, Array, library
 from stockmodel.population.growth import mean_weight
 from stockmodel.population.mortality import Fishing, shares_areas
 from stockmodel.population.ogives import at_age

@@ -2,7 +2,7 @@
 
 import jax.numpy as jnp
 
-from stockmodel.population.arrays import TINY, Array
+from stockmodel.formulas.arrays import TINY, Array
 from stockmodel.population.baranov import mean_survival, total_mortality
 from stockmodel.population.cycle import Year
 from stockmodel.population.history import History

@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from stockmodel.population.arrays import Array, library
+from stockmodel.formulas.arrays import Array, library
 
 Period = Literal["years", "equilibrium"]
 """Arrays for "years" have a row for each year, or one row if constant; "equilibrium" has one."""

@@ -2,11 +2,11 @@
 
 from pathlib import PurePosixPath
 
+from stockmodel.formulas.section import TableReference
 from stockmodel.results.record import Record, heading
 from stockmodel.spec.plausibility import doubts
 from stockmodel.spec.resolved import Spec
 from stockmodel.spec.schema import sections
-from stockmodel.spec.schema.base import TableReference
 
 
 def check_record(spec: Spec, seed: int | None) -> Record:

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from stockmodel.casal.parameter_file import write_parameters
-from stockmodel.casal.syntax import to_number
+from stockmodel.formats.casal.parameter_file import write_parameters
+from stockmodel.formats.casal.syntax import to_number
 from stockmodel.objective.nuisance import with_own_errors
 from stockmodel.objective.problem import Problem, group
 from stockmodel.results.record import heading

@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
+from stockmodel import limits
 from stockmodel.errors import suggest
-from stockmodel.spec import limits
+from stockmodel.formulas.section import as_tuple
 from stockmodel.spec.parameters import Entry, Finding, extremes, lookup, source
 from stockmodel.spec.schema import Keys, ModelFile, sections
-from stockmodel.spec.schema.base import as_tuple
 from stockmodel.spec.schema.biology import GrowthTable, LengthBase
 from stockmodel.spec.schema.ogives import BySex, CurveBase, Shift, each_sex
 from stockmodel.spec.tables.fields import MAX_CV

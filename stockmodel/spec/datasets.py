@@ -6,11 +6,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from stockmodel import limits
 from stockmodel.errors import Fault, InputError
-from stockmodel.spec import limits, tables
+from stockmodel.formulas.section import TableReference, inclusive
+from stockmodel.spec import tables
 from stockmodel.spec.document import Document
 from stockmodel.spec.schema import Keys, ModelFile, Section, sections
-from stockmodel.spec.schema.base import TableReference, inclusive
 from stockmodel.spec.schema.biology import GrowthTable
 from stockmodel.spec.schema.observations import Composition
 from stockmodel.spec.tables.fields import read_years

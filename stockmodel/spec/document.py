@@ -8,8 +8,9 @@ from os.path import normpath
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from stockmodel import limits
 from stockmodel.errors import Fault, InputError, suggest
-from stockmodel.spec import bundled, limits, toml
+from stockmodel.spec import bundled, toml
 from stockmodel.spec.tables import MAX_FILE_BYTES
 from stockmodel.spec.toml import Keys
 

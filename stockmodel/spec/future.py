@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from stockmodel.errors import InputError
+from stockmodel.formulas.section import inclusive
 from stockmodel.spec.parameters import Entry, source
 from stockmodel.spec.resolved import Spec
 from stockmodel.spec.schema import ModelFile
-from stockmodel.spec.schema.base import inclusive
 
 RECENT_YEARS = 5
 _NEUTRAL = {"recruitment.year_classes.values": 1.0, "recruitment.deviations.values": 0.0}

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from stockmodel.formulas.section import TableReference, as_tuple
 from stockmodel.spec.datasets import keep_years, table_source
 from stockmodel.spec.resolved import Spec
 from stockmodel.spec.schema import Keys, sections
-from stockmodel.spec.schema.base import TableReference, as_tuple
 from stockmodel.spec.schema.ogives import Shift
 from stockmodel.spec.tables import Composition, read_composition
 from stockmodel.spec.tables.fields import describe, is_code

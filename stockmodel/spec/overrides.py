@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from stockmodel import limits
 from stockmodel.errors import InputError, refuse, suggest
-from stockmodel.spec import limits, toml
+from stockmodel.spec import toml
 from stockmodel.spec.document import Document, anchor_files, resolve_keys
 from stockmodel.spec.parameters import Entry, find_entries, lookup
 from stockmodel.spec.schema import Keys, ModelFile, Parameter

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from stockmodel import limits
 from stockmodel.errors import suggest
-from stockmodel.spec import limits
+from stockmodel.formulas.parameter import Beta
+from stockmodel.formulas.section import Axis, Numbers, as_tuple
 from stockmodel.spec.schema import Keys, ModelFile, Parameter, sections
-from stockmodel.spec.schema.base import Axis, Numbers, as_tuple
-from stockmodel.spec.schema.parameter import Beta
 
 Finding = tuple[Keys, str, str]
 """Keys, message and remedy: a fault before it is placed in a file."""

@@ -5,13 +5,13 @@ from itertools import chain, islice
 
 import numpy as np
 
+from stockmodel.formulas.section import as_tuple
 from stockmodel.spec.checks import vague_priors
 from stockmodel.spec.future_doubts import future_doubts
 from stockmodel.spec.outliers import odd_values, stray_in_covariate
 from stockmodel.spec.parameters import source
 from stockmodel.spec.resolved import Spec
 from stockmodel.spec.schema import sections
-from stockmodel.spec.schema.base import as_tuple
 from stockmodel.spec.schema.biology import GrowthTable
 from stockmodel.spec.schema.ogives import each_sex
 

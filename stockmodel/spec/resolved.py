@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
+from stockmodel import limits
 from stockmodel.errors import Fault, InputError
-from stockmodel.spec import limits
+from stockmodel.formulas.section import TableReference
 from stockmodel.spec.advice_checks import check_advice
 from stockmodel.spec.checks import check_model, check_size, vague_priors
 from stockmodel.spec.datasets import read_tables, table_faults_alone
 from stockmodel.spec.document import Document
 from stockmodel.spec.parameters import Entry, check_entries, find_entries
 from stockmodel.spec.schema import ModelFile, Section
-from stockmodel.spec.schema.base import TableReference
 from stockmodel.spec.validate import SchemaError, validate, without_unknown_keys
 
 # Sections that cannot change the objective, and so leave a saved fit or posterior valid.

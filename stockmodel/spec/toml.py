@@ -7,8 +7,8 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
+from stockmodel import limits
 from stockmodel.errors import Fault, InputError
-from stockmodel.spec import limits
 
 Keys = tuple[str, ...]
 

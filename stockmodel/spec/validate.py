@@ -6,11 +6,11 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from stockmodel import limits
 from stockmodel.errors import Fault, InputError, suggest
-from stockmodel.spec import limits
+from stockmodel.formulas.section import UnknownKey
 from stockmodel.spec.document import Document
 from stockmodel.spec.schema import FORMAT, Keys, Section
-from stockmodel.spec.schema.base import UnknownKey
 
 S = TypeVar("S", bound=Section)
 

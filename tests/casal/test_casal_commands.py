@@ -5,8 +5,8 @@ import pytest
 from support.casal import INDEX, RICH, estimate, write
 
 import stockmodel
-from stockmodel.casal.parameter_file import read_parameters, write_parameters
 from stockmodel.errors import InputError
+from stockmodel.formats.casal.parameter_file import read_parameters, write_parameters
 
 AGES = np.arange(1, 5)
 PER_RECRUIT = np.exp(-0.3 * (AGES - 1)) / [1, 1, 1, 1 - np.exp(-0.3)]

@@ -6,7 +6,7 @@ from support.command import run
 
 import stockmodel
 from stockmodel.api.parameter_values import parameter_rows
-from stockmodel.casal.parameter_file import read_parameters
+from stockmodel.formats.casal.parameter_file import read_parameters
 from stockmodel.objective.parameters import build_parameters
 from stockmodel.spec.parameters import lookup
 

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import jax
 import jax.numpy as jnp
 
+from stockmodel.formulas.arrays import Array
 from stockmodel.inference.sampling.space import Frame, potential
 from stockmodel.packing import Packed
-from stockmodel.population.arrays import Array
 
 ROWS = 100
 """The most transitions in one call."""

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from stockmodel import limits
 from stockmodel.errors import refuse, suggest
 from stockmodel.objective.problem import Problem
-from stockmodel.spec import limits
 
 METHODS = ("nuts", "metropolis")
 FIRST_DRAWS, MOST_DRAWS = 2000, 20_000

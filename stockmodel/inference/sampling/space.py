@@ -7,10 +7,10 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from stockmodel.formulas.arrays import Array, library, sigmoid
 from stockmodel.inference.mode import Mode
 from stockmodel.objective.structure import Structure
 from stockmodel.objective.terms import Data, objective
-from stockmodel.population.arrays import Array, library, sigmoid
 
 Frame = dict[str, Array]
 """The numbers of a space: `base`, `lower`, `upper`, `pull`, `centre` and `axes`."""

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from stockmodel.spec.schema.base import Section
+from stockmodel.formulas.parameter import Parameter
+from stockmodel.formulas.section import Section
 from stockmodel.spec.schema.model import FORMAT, ModelFile
-from stockmodel.spec.schema.parameter import Parameter
 
 __all__ = ["FORMAT", "Keys", "ModelFile", "Parameter", "Section", "sections"]
 

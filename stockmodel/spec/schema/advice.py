@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, PlainValidator, model_validator
 
-from stockmodel.spec import limits
-from stockmodel.spec.schema.base import (
+from stockmodel import limits
+from stockmodel.formulas.section import (
     Label,
     NonNegative,
     Numbers,

@@ -4,8 +4,16 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from stockmodel.spec import limits
-from stockmodel.spec.schema.base import (
+from stockmodel import limits
+from stockmodel.formulas.parameter import (
+    NonNegativeParameter,
+    Parameter,
+    PositiveParameter,
+    ShareParameter,
+    fixed,
+    within,
+)
+from stockmodel.formulas.section import (
     Axis,
     Label,
     Section,
@@ -17,14 +25,6 @@ from stockmodel.spec.schema.base import (
     inclusive,
 )
 from stockmodel.spec.schema.ogives import BOTH, BY_SEX, SEXES, BySex, Ogive
-from stockmodel.spec.schema.parameter import (
-    NonNegativeParameter,
-    Parameter,
-    PositiveParameter,
-    ShareParameter,
-    fixed,
-    within,
-)
 
 
 class LengthBase(Section):

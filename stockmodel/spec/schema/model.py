@@ -4,7 +4,16 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from stockmodel.spec import limits
+from stockmodel import limits
+from stockmodel.formulas.section import (
+    Label,
+    Labels,
+    Section,
+    Share,
+    Span,
+    TableReference,
+    Whole,
+)
 from stockmodel.spec.schema.advice import (
     CatchCap,
     HarvestRule,
@@ -16,15 +25,6 @@ from stockmodel.spec.schema.advice import (
     Threshold,
     Yields,
 )
-from stockmodel.spec.schema.base import (
-    Label,
-    Labels,
-    Section,
-    Share,
-    Span,
-    TableReference,
-    Whole,
-)
 from stockmodel.spec.schema.biology import (
     Growth,
     Initial,
@@ -33,8 +33,9 @@ from stockmodel.spec.schema.biology import (
     NaturalMortality,
     Recruitment,
 )
-from stockmodel.spec.schema.observations import AgeingError, Composition, Index, Penalty
+from stockmodel.spec.schema.observations import AgeingError, Composition, Index
 from stockmodel.spec.schema.ogives import Ogive
+from stockmodel.spec.schema.penalties import Penalty
 
 FORMAT = 1
 FEW = Field(max_length=limits.MAX_SECTIONS)

@@ -4,9 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from stockmodel.spec import limits
-from stockmodel.spec.schema.base import Axis, Section, Span, Years, inclusive
-from stockmodel.spec.schema.parameter import (
+from stockmodel import limits
+from stockmodel.formulas.parameter import (
     NonNegativeParameter,
     Parameter,
     PositiveParameter,
@@ -14,6 +13,7 @@ from stockmodel.spec.schema.parameter import (
     fixed,
     within,
 )
+from stockmodel.formulas.section import Axis, Section, Span, Years, inclusive
 
 
 class Shift(Section):

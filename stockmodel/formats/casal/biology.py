@@ -1,8 +1,8 @@
 """The initial state, recruitment, natural mortality, maturity and growth."""
 
-from stockmodel.casal import ogives
-from stockmodel.casal.syntax import REQUIRED, Block
-from stockmodel.casal.translation import Translation, distinct_years
+from stockmodel.formats.casal import ogives
+from stockmodel.formats.casal.syntax import REQUIRED, Block
+from stockmodel.formats.casal.translation import Translation, distinct_years
 from stockmodel.spec.toml import Keys
 
 _SEXES = ("male", "female")

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from stockmodel.casal.estimation import is_scalar
-from stockmodel.casal.syntax import to_number
+from stockmodel import limits
 from stockmodel.errors import Fault, InputError
-from stockmodel.spec import limits
+from stockmodel.formats.casal.estimation import is_scalar
+from stockmodel.formats.casal.syntax import to_number
 
 
 def read_parameters(text: str, file: str) -> dict[str, np.ndarray]:

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from stockmodel.casal.observations import view
-from stockmodel.casal.syntax import Block
-from stockmodel.casal.translation import Translation, distinct_years
+from stockmodel.formats.casal.observations import view
+from stockmodel.formats.casal.syntax import Block
+from stockmodel.formats.casal.translation import Translation, distinct_years
 
 _PRINT_ONLY = (
     *("print", "quantities", "print_sizebased_ogives_at", "n_projections", "abundance"),

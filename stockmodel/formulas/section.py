@@ -15,7 +15,7 @@ from pydantic import (
     model_validator,
 )
 
-from stockmodel.spec import limits
+from stockmodel import limits
 
 
 @dataclass(frozen=True)

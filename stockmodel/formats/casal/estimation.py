@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
-from stockmodel.casal.syntax import Block
-from stockmodel.casal.translation import Translation
 from stockmodel.errors import suggest
+from stockmodel.formats.casal.syntax import Block
+from stockmodel.formats.casal.translation import Translation
 from stockmodel.spec.toml import Keys
 
 # CASAL's name: our type, and our key for each of its subcommands.

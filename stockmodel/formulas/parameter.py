@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from stockmodel.spec.schema.base import Label, Numbers, Section, as_tuple
+from stockmodel.formulas.section import Label, Numbers, Section, as_tuple
 
 
 def _positive(numbers: Numbers) -> Numbers:

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from stockmodel.casal.syntax import Block
-from stockmodel.casal.translation import Translation, distinct_years
+from stockmodel.formats.casal.syntax import Block
+from stockmodel.formats.casal.translation import Translation, distinct_years
 from stockmodel.spec.toml import Keys
 
 AGEING = "ageing"

@@ -3,10 +3,7 @@
 import math
 from typing import Any
 
-import jax
-import jax.numpy as jnp
 import numpy as np
-from jax.scipy import special
 
 Array = Any
 """A NumPy or a JAX array."""
@@ -16,7 +13,11 @@ TINY = 1e-50
 
 
 def library(*arrays: Array) -> Any:
-    return jnp if any(isinstance(array, jax.Array) for array in arrays) else np
+    """NumPy, unless one of the arrays is JAX's."""
+    for array in arrays:
+        if not isinstance(array, np.ndarray | np.generic) and hasattr(array, "__array_namespace__"):
+            return array.__array_namespace__()
+    return np
 
 
 def sigmoid(z: Array) -> Array:
@@ -26,11 +27,17 @@ def sigmoid(z: Array) -> Array:
 
 
 def log_gamma(x: Array) -> Array:
-    return special.gammaln(x) if library(x) is jnp else _each(math.lgamma, x)
+    return _each(math.lgamma, x) if library(x) is np else _special().gammaln(x)
 
 
 def normal_cdf(z: Array) -> Array:
-    return special.ndtr(z) if library(z) is jnp else _each(math.erfc, -z / math.sqrt(2)) / 2
+    return _each(math.erfc, -z / math.sqrt(2)) / 2 if library(z) is np else _special().ndtr(z)
+
+
+def _special() -> Any:
+    from jax.scipy import special
+
+    return special
 
 
 def _each(function: Any, x: Array) -> Array:

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from stockmodel.casal.translation import Translation
+from stockmodel.formats.casal.translation import Translation
 
 _LOWEST_SAFE_M = -math.log(0.9)
 # The parameter that is an ogive's height at the last age, for those that have one.

@@ -1,9 +1,9 @@
 """The partition, the annual cycle, migrations and fisheries."""
 
-from stockmodel.casal import ogives
-from stockmodel.casal.syntax import Block
-from stockmodel.casal.translation import Translation, distinct_years
-from stockmodel.spec import limits
+from stockmodel import limits
+from stockmodel.formats.casal import ogives
+from stockmodel.formats.casal.syntax import Block
+from stockmodel.formats.casal.translation import Translation, distinct_years
 
 
 def partition(work: Translation) -> bool:

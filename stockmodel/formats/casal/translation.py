@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from stockmodel.casal.syntax import REQUIRED, Block, File
 from stockmodel.errors import Fault
+from stockmodel.formats.casal.syntax import REQUIRED, Block, File
 from stockmodel.spec.document import Document
 from stockmodel.spec.toml import Keys
 

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from stockmodel.casal import advice, biology, bugs, estimation, observations, population
-from stockmodel.casal.syntax import read_file
-from stockmodel.casal.translation import Translation
 from stockmodel.errors import Fault, InputError
+from stockmodel.formats.casal import advice, biology, bugs, estimation, observations, population
+from stockmodel.formats.casal.syntax import read_file
+from stockmodel.formats.casal.translation import Translation
 from stockmodel.spec.document import Document
 
 

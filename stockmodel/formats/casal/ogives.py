@@ -1,7 +1,7 @@
 """CASAL's ogives."""
 
-from stockmodel.casal.syntax import Block
-from stockmodel.casal.translation import Translation, distinct_years
+from stockmodel.formats.casal.syntax import Block
+from stockmodel.formats.casal.translation import Translation, distinct_years
 from stockmodel.spec.toml import Keys
 
 # CASAL's name: our type, its numbers that are settings, and those that can be estimated.

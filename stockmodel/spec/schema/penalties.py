@@ -1,0 +1,57 @@
+"""Penalties: the terms of the objective other than data sets and priors."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from stockmodel.formulas.section import Label, NonNegative, Positive, Section, Span
+
+
+class PenaltyBase(Section):
+    """multiplier x a sum of squares. `sd` is another way to write multiplier = 1 / (2 sd^2)."""
+
+    multiplier: NonNegative | None = None
+    sd: Positive | None = None
+
+    @model_validator(mode="after")
+    def _one_strength(self) -> Self:
+        self.exactly_one("multiplier", "sd")
+        return self
+
+    @property
+    def strength(self) -> float:
+        return 0.5 / self.sd**2 if self.sd else self.multiplier or 0.0
+
+    def settings(self) -> dict[str, Any]:
+        """The penalty function's keyword arguments."""
+        return {key: value for key, value in self if key not in ("type", "multiplier", "sd")}
+
+
+class CatchPenalty(PenaltyBase):
+    """A catch taken counts as at least `floor` times the catch asked."""
+
+    type: Literal["catch"]
+    fishery: Label
+    log_scale: bool = True
+    floor: Annotated[float, Field(ge=0, lt=1)] = 0.0
+
+
+class VectorPenalty(PenaltyBase):
+    """On a vector parameter, or on its years or ages in `span`."""
+
+    parameter: str
+    span: Span | None = None
+
+
+class MeanPenalty(VectorPenalty):
+    type: Literal["mean"]
+    target: float = 1.0
+
+
+class SmoothingPenalty(VectorPenalty):
+    type: Literal["smoothing"]
+    order: Annotated[int, Field(ge=1, le=10)] = 1
+    log_scale: bool = False
+
+
+Penalty = Annotated[CatchPenalty | MeanPenalty | SmoothingPenalty, Field(discriminator="type")]
