@@ -11,9 +11,9 @@ from stockmodel.errors import Fault, InputError
 from stockmodel.formulas.section import TableReference, inclusive
 from stockmodel.spec import tables
 from stockmodel.spec.document import Document
+from stockmodel.spec.observation_tables import observed_mismatches, read_observed
 from stockmodel.spec.schema import Keys, ModelFile, Section, sections
 from stockmodel.spec.schema.biology import GrowthTable
-from stockmodel.spec.schema.observations import Composition
 from stockmodel.spec.tables.fields import read_years
 from stockmodel.spec.tables.header import YEAR_NAMES
 
@@ -42,17 +42,11 @@ def table_source(document: Document, keys: Keys, reference: TableReference) -> t
 
 def read_table(source: tables.Source, kind: str, owner: Section | None) -> Any:
     """The table of a section of `kind`. Without a valid `owner`, default settings apply."""
-    if kind == "composition":
-        return tables.read_composition(
-            source,
-            lognormal=getattr(owner, "likelihood", "") == "lognormal",
-            rescale=getattr(owner, "sum_to_one", True),
-        )
+    if kind in ("fishery", "index", "composition"):
+        return read_observed(source, kind, owner)
     if kind == "ageing_error":
         return tables.read_ageing_error(source, rescale=getattr(owner, "rescale", True))
     readers = {
-        "fishery": tables.read_catch,
-        "index": tables.read_index,
         "growth": tables.read_by_age,
         "recruitment": tables.read_covariate,
     }
@@ -123,8 +117,7 @@ def _mismatches(
         if table.sexes and config.population.sexes == 1:
             remedy = "Keep one sex's values (with where, if sex is a column), or use two sexes."
             yield "column sex", "The model has one sex.", remedy
-    elif isinstance(owner, Composition):
-        yield from _class_mismatches(config, owner, table)
+    yield from observed_mismatches(config, owner, table)
 
 
 def _stray_years(
@@ -153,22 +146,6 @@ def _stray_years_alone(
     given, first = np.unique(given[kept], return_index=True)
     found = _stray_years(given, grid.rows[kept][first], config.population.years)
     return [Fault(reference.file, *each) for each in found]
-
-
-def _class_mismatches(
-    config: ModelFile, owner: Composition, table: tables.Composition
-) -> Iterator[tuple[str, str, str]]:
-    ages = config.population.ages
-    if stray := [age for _, age in table.classes if age not in ages]:
-        remedy = "Add it to the nearest age that the model has, or widen the model's ages."
-        yield "header", f"Age {stray[0]} is outside the model's {ages[0]}-{ages[-1]}.", remedy
-    if table.classes[0][0] and config.population.sexes == 1:
-        yield "header", "It is by sex, but the model has one sex.", "Sum the sexes."
-    if table.plus and not owner.plus_group:
-        yield "header", "Its last age is a plus group.", "Remove plus_group = false."
-    if not owner.sum_to_one and table.proportion.sum(axis=1).max() > 1.01:
-        place = f"row {table.rows[table.proportion.sum(axis=1).argmax()]}"
-        yield place, "A year sums to over 1.", "With sum_to_one = false, give proportions."
 
 
 def _years(years: list[int]) -> str:

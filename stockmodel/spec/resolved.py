@@ -1,7 +1,7 @@
 """A model that has passed every check: its settings, parameters and tables."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from itertools import islice
 from typing import Any
@@ -15,6 +15,7 @@ from stockmodel.spec.advice_checks import check_advice
 from stockmodel.spec.checks import check_model, check_size, vague_priors
 from stockmodel.spec.datasets import read_tables, table_faults_alone
 from stockmodel.spec.document import Document
+from stockmodel.spec.observation_checks import check_observations
 from stockmodel.spec.parameters import Entry, check_entries, find_entries
 from stockmodel.spec.schema import ModelFile, Section
 from stockmodel.spec.validate import SchemaError, validate, without_unknown_keys
@@ -65,10 +66,15 @@ def _canonical(item: Any) -> Any:
         return _canonical(list(item.items()))
     if isinstance(item, list | tuple):
         return [_canonical(part) for part in item]
+    if isinstance(item, np.ndarray) and item.dtype.kind == "U":
+        return item.tolist()
     if isinstance(item, np.ndarray):
         return item.shape, hashlib.sha256(item.astype("<f8").tobytes()).hexdigest()
     if hasattr(item, "__dataclass_fields__"):
-        return _canonical({k: v for k, v in vars(item).items() if k not in ("rows", "plus")})
+        # Likewise, a field that defaults to None counts only where it is used.
+        unused = [f.name for f in fields(item) if f.default is None is getattr(item, f.name)]
+        left_out = ("rows", "plus", *unused)
+        return _canonical({k: v for k, v in vars(item).items() if k not in left_out})
     return item
 
 
@@ -102,6 +108,7 @@ def _checked(document: Document, config: ModelFile) -> Spec:
     findings = [
         *islice(check_entries(entries), limits.MAX_FAULTS),
         *islice(check_model(config, entries), limits.MAX_FAULTS),
+        *islice(check_observations(config, entries), limits.MAX_FAULTS),
         *islice(check_advice(config, entries), limits.MAX_FAULTS),
     ]
     tables, table_faults = read_tables(document, config)
