@@ -9,15 +9,11 @@ from typing import Any
 import numpy as np
 
 from stockmodel.errors import Fault, InputError
-from stockmodel.formats.casal.parameter_file import read_parameters
+from stockmodel.formats import Named, read_values
 from stockmodel.objective.problem import Problem
 from stockmodel.results.folder import RunFolder
 from stockmodel.spec import tables, toml
 from stockmodel.spec.parameters import Entry, lookup
-
-MAX_PARAMETER_BYTES = 500_000_000
-Named = dict[str, np.ndarray]
-"""For each name an array of rows x elements."""
 
 
 def parameter_rows(
@@ -27,7 +23,7 @@ def parameter_rows(
     if isinstance(given, Mapping):
         file, named = "parameters", {k: _numbers("parameters", k, v) for k, v in given.items()}
     else:
-        file, named = str(given), _read(Path(given))
+        file, named = str(given), _read(Path(given), Path(problem.spec.document.file))
     parameters = problem.parameters
     rows = np.tile(parameters.start, (max(map(len, named.values()), default=1), 1))
     missing, faults, warnings = parameters.free.copy(), [], []
@@ -95,7 +91,7 @@ def _numbers(file: str, name: str, value: Any) -> np.ndarray:
         ) from None
 
 
-def _read(path: Path) -> Named:
+def _read(path: Path, model: Path) -> Named:
     if RunFolder.is_run(path) and (directory := RunFolder(path).find("fit")):
         path = directory / "fit.json"
     if path.suffix.lower() == ".json":
@@ -109,7 +105,7 @@ def _read(path: Path) -> Named:
             raise InputError(Fault(str(path), "", message, "Give a fit.json.")) from None
     if path.suffix.lower() in (".csv", ".tsv", ".xlsx"):
         return _read_table(path)
-    return read_parameters(toml.read_text(path, MAX_PARAMETER_BYTES), str(path))
+    return read_values(path, model)
 
 
 def _read_table(path: Path) -> Named:

@@ -3,9 +3,8 @@
 from os import PathLike
 from pathlib import Path
 
+from stockmodel import formats
 from stockmodel.errors import Fault, InputError, suggest
-from stockmodel.formats.casal import translate
-from stockmodel.formats.casal.syntax import find_file
 from stockmodel.results.folder import RunFolder
 from stockmodel.results.record import load_summary
 from stockmodel.spec import bundled
@@ -13,20 +12,23 @@ from stockmodel.spec.document import Document, is_file, read_document
 
 
 def find_document(model: str | PathLike[str]) -> Document:
-    """A TOML file, a bundled name, a folder with `model.toml` or CASAL's files, or a saved run."""
+    """A TOML file, a bundled name, a saved run, or a folder of ours or another program's."""
     name, path = str(model), Path(model)
     if is_file(path):
         return read_document(path, name)
     found = bundled.find(name) if isinstance(model, str) else None
-    is_casal = any(find_file(path, kind) for kind in ("population", "estimation"))
-    if is_casal or is_file(path / "model.toml"):
-        if is_casal and is_file(path / "model.toml"):
-            remedy = "Name the TOML file, or move it out of the CASAL folder."
-            raise InputError(Fault(name, "", "It holds both CASAL files and model.toml.", remedy))
+    foreign = formats.detect(path)
+    if foreign or is_file(path / "model.toml"):
+        if foreign and is_file(path / "model.toml"):
+            message = f"It holds both {foreign.name} files and model.toml."
+            remedy = f"Name the TOML file, or move it out of the {foreign.name} folder."
+            raise InputError(Fault(name, "", message, remedy))
         if found:
             remedy = f"Write ./{name} for the folder, or run from elsewhere for the bundled model."
             raise InputError(Fault(name, "", "This is a bundled name and a folder too.", remedy))
-        return translate(path, name) if is_casal else read_document(path / "model.toml", name)
+        return (
+            foreign.translate(path, name) if foreign else read_document(path / "model.toml", name)
+        )
     if found:
         return read_document(found[1], found[0])
     if is_file(path / "stockmodel-run.json"):

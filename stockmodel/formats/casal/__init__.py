@@ -3,9 +3,18 @@
 from pathlib import Path
 
 from stockmodel.errors import Fault, InputError
-from stockmodel.formats.casal import advice, biology, bugs, estimation, observations, population
-from stockmodel.formats.casal.syntax import read_file
+from stockmodel.formats.casal import (
+    advice,
+    biology,
+    bugs,
+    estimation,
+    log,
+    observations,
+    population,
+)
+from stockmodel.formats.casal.syntax import find_file, read_file
 from stockmodel.formats.casal.translation import Translation
+from stockmodel.formats.interface import Format
 from stockmodel.spec.document import Document
 
 
@@ -31,3 +40,17 @@ def translate(directory: Path, name: str) -> Document:
     # An imported or saved copy has no CASAL files to warn from.
     document.content["description"] = " ".join([work.get("description"), *document.warnings])
     return document
+
+
+FORMAT = Format(
+    name="CASAL",
+    marker="population.csl and estimation.csl",
+    detect=lambda folder: any(find_file(folder, kind) for kind in ("population", "estimation")),
+    translate=translate,
+    # A -i file such as MPD.dat is in our own format. A log holds the values behind its results.
+    is_parameter_file=log.is_log,
+    read_parameters=lambda file, folder: log.read_estimate(file),
+    find_output=log.find_log,
+    find_estimate=lambda folder, output: output,
+    read_output=lambda file, folder: log.read_output(file),
+)

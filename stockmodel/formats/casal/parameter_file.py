@@ -45,6 +45,11 @@ def read_parameters(text: str, file: str) -> dict[str, np.ndarray]:
     return {n.replace("\N{OPEN BOX}", " "): part for n, part in zip(sizes, parts, strict=True)}
 
 
+def can_name(name: str) -> bool:
+    """Whether this name would be read back from a header as it was written."""
+    return to_number(name) is None and "\N{OPEN BOX}" not in name
+
+
 def write_parameters(named: Mapping[str, np.ndarray]) -> str:
     """The text that `read_parameters` reads. Values keep their full precision."""
     header = [
