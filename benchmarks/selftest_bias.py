@@ -12,7 +12,7 @@ from stockmodel.diagnostics.batch import Batch
 from stockmodel.diagnostics.selftest import _named, selftest
 from stockmodel.inference.mode import find_mode
 from stockmodel.objective.problem import Problem
-from stockmodel.objective.replicates import predictions
+from stockmodel.objective.replicates import predicted
 
 SEED = 1
 QUANTITIES = (
@@ -38,10 +38,11 @@ def noise_free(mode):
     problem = mode.problem
     outputs, tables = problem.outputs(mode.x[None]), dict(problem.spec.tables)
     for data_set in problem.structure.data_sets:
-        expected, spread = (x[0] for x in predictions(problem, data_set, outputs))
+        found = predicted(problem, data_set, outputs)
+        expected, spread = found.expected[0], found.errors["spread"][0]
         path = data_set.likelihood.path
         if path.startswith("index"):
-            tables[path] = replace(tables[path], value=expected / np.sqrt(1 + spread**2))
+            tables[path] = replace(tables[path], value=np.ravel(expected / np.sqrt(1 + spread**2)))
         else:
             tables[path] = replace(tables[path], proportion=expected)
     return Problem.build(replace(problem.spec, tables=tables))

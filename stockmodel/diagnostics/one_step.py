@@ -12,19 +12,18 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from stockmodel.diagnostics.conditionals import Conditional, conditionals
+from stockmodel.diagnostics.conditionals import Cell, Observation, conditionals
 from stockmodel.inference.laplace import Inner, Marginal
 from stockmodel.inference.mode import Mode
-from stockmodel.objective.replicates import kept_rows, observed_values
+from stockmodel.objective.nuisance import held_q
+from stockmodel.objective.replicates import observed_values
 from stockmodel.parallel import single_threaded_algebra
 
 STRATA, FEWEST_BATCHES, MOST_BATCHES = 32, 12, 96
 AIM, TOLERATED = 0.025, 0.1
 """Monte Carlo standard errors of a residual: where drawing stops, and the most that is shown."""
 
-Cell = tuple[str, int, int]
-"""An observation's data set, and its row and column there."""
-Year = Callable[[np.ndarray], dict[Cell, Conditional]]
+Year = Callable[[np.ndarray], dict[Cell, Observation]]
 """A year's observations in order, by draw of random effects that are standard normal before it."""
 
 
@@ -52,23 +51,16 @@ class Normal(NamedTuple):
 
 def _with_fitted_q(mode: Mode) -> Mode:
     """A nuisance q stays at its estimate, as the other fixed effects do."""
-    problem, outputs = mode.problem, mode.problem.outputs_at(mode.x)
-    held = {
-        f"bounds/{index.nuisance}": np.full(2, outputs[f"quantity/{index.nuisance}"])
-        for index in problem.structure.indices
-        if index.nuisance
-    }
+    problem, held = mode.problem, held_q(mode.problem, mode.x)
     return replace(mode, problem=replace(problem, data=problem.data | held))
 
 
 def _given_years_before(mode: Mode, row: int) -> Inner | None:
     """The random effects, given only the data of the years before `row`."""
     problem = mode.problem
-    earlier = np.arange(len(problem.years)) < row
     weights = {
-        key: x * earlier
-        for key, x in problem.data.items()
-        if key.startswith(("weight/index.", "weight/composition."))
+        f"weight/{each.path}": problem.data[f"weight/{each.path}"] * (np.array(each.rows) < row)
+        for each in problem.structure.data_sets
     }
     surface = Marginal(
         replace(problem, data=problem.data | weights), mode.x, np.zeros(len(mode.x), bool)
@@ -97,11 +89,11 @@ def _mixed(
         effects = np.hstack([each.draw(along, batches, random) for each in proposals])
         proposed = special.logsumexp([each.log_density(effects) for each in proposals], axis=0)
         log_weight = (-(effects**2).sum(axis=-1) / 2 - proposed).ravel()
-        for other, law in year(effects.reshape(len(log_weight), -1)).items():
+        for other, (law, informs) in year(effects.reshape(len(log_weight), -1)).items():
             if other == cell:
                 shares.append(law.share_below(uniform).reshape(batches, -1))
                 break
-            if law.informs:
+            if informs:
                 log_weight = log_weight + law.log_density()
         log_weights.append(log_weight.reshape(batches, -1))
         weights = special.softmax(np.vstack(log_weights))
@@ -126,7 +118,7 @@ def _filtered(
     """
     step, identity = 1e-4, np.eye(len(centre))
     before = Normal(identity, np.zeros(len(centre)))
-    for cell, law in year(np.vstack([centre, centre + step * identity])).items():
+    for cell, (law, informs) in year(np.vstack([centre, centre + step * identity])).items():
         (link, information), density = law.link(), law.log_density()
         along, slope = ((x[1:] - x[0]) / step for x in (link, density))
         gain = information[0] * np.outer(along, along)
@@ -136,7 +128,7 @@ def _filtered(
         after = Normal(before.precision + gain, before.pull + slope + gain @ centre)
         wider = Normal(identity + (before.precision - identity) / 4, before.pull / 4)
         yield cell, _mixed(year, cell, [before, wider, after], along, uniforms[cell], random)
-        before = after if law.informs else before
+        before = after if informs else before
 
 
 def _with_random_effects(
@@ -147,7 +139,7 @@ def _with_random_effects(
     if (before := _given_years_before(mode, row)) is None:
         return dict.fromkeys(uniforms, np.nan)
 
-    def year(effects: np.ndarray) -> dict[Cell, Conditional]:
+    def year(effects: np.ndarray) -> dict[Cell, Observation]:
         rows = np.tile(before.x, (len(effects), 1))
         rows[:, places] += effects @ before.axes.T
         return conditionals(problem, row, problem.outputs(rows, ("expected/", "value/")))
@@ -173,13 +165,13 @@ def one_step_ahead(
     }
     outputs = problem.outputs(mode.x[None])
     lost: dict[str, list[int]] = {}
-    for row in sorted({row for each in data_sets for row in kept_rows(problem, each)[1].tolist()}):
+    for row in sorted({row for each in data_sets for row in each.rows if row < len(problem.years)}):
         laws = conditionals(problem, row, outputs)
         uniforms = {cell: random.random() for cell in laws}
         if (problem.parameters.random & problem.parameters.free).any():
             found = _with_random_effects(mode, row, uniforms, drawing)
         else:
-            found = {c: _quantile(law.share_below(uniforms[c]))[0] for c, law in laws.items()}
+            found = {c: _quantile(x.law.share_below(uniforms[c]))[0] for c, x in laws.items()}
         for (label, place, column), value in found.items():
             residuals[label].reshape(len(residuals[label]), -1)[place, column] = value
             if np.isnan(value):

@@ -5,61 +5,62 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from stockmodel.diagnostics.conditionals import normalised
 from stockmodel.diagnostics.refit import Findings
+from stockmodel.formulas.arrays import TINY
 from stockmodel.inference.mode import Mode
 from stockmodel.objective.problem import Problem
-from stockmodel.objective.replicates import (
-    kept_rows,
-    observed_values,
-    predictions,
-    theta_of,
-    unweighted,
-    weight_of,
-)
-from stockmodel.objective.structure import Composition, Index
+from stockmodel.objective.replicates import predicted
+from stockmodel.objective.sample_rows import class_rows, sample_rows
+from stockmodel.objective.structure import Composition, DataSet
 
 
 class Fitted(NamedTuple):
-    """One data set by observed year, with each observation's variance as the likelihood has it."""
+    """One data set by sample and class, with each variance as the likelihood has it."""
 
-    years: list[int]
     observed: np.ndarray
     expected: np.ndarray
-    spread: np.ndarray  # the cv, or the effective sample size
     variance: np.ndarray
+    standardised: np.ndarray
+    is_kept: np.ndarray  # false for a class that is folded into another
+    is_scored: np.ndarray  # by sample
     classes: tuple[tuple[Any, Any], ...]
     is_counted: bool
 
+    @property
+    def is_judged(self) -> np.ndarray:
+        """The samples that statistics describe: those fitted, or all if none is."""
+        return self.is_scored | ~self.is_scored.any()
 
-def fitted(
-    problem: Problem, data_set: Index | Composition, outputs: dict[str, np.ndarray]
-) -> Fitted:
-    table = problem.spec.tables[data_set.likelihood.path]
-    expected, spread = (x[0] for x in predictions(problem, data_set, outputs))
-    if (theta := theta_of(data_set, outputs)) is not None:
-        spread = (1 + theta[0] * spread) / (1 + theta[0])
-    is_counted = data_set.likelihood.kind.endswith("multinomial")
-    variance = (
-        expected * (1 - expected) / spread[:, None] if is_counted else (spread * expected) ** 2
-    )
-    years = table.year[kept_rows(problem, data_set)[0]].tolist()
-    classes = getattr(table, "classes", ((None, None),))
+
+def fitted(problem: Problem, data_set: DataSet, outputs: dict[str, np.ndarray]) -> Fitted:
+    found, law = predicted(problem, data_set, outputs), data_set.law
+    with np.errstate(divide="ignore", invalid="ignore"):
+        standardised = law.standardised(found.errors, found.observed, found.expected, found.weight)
     return Fitted(
-        years, observed_values(problem, data_set), expected, spread, variance, classes, is_counted
+        found.observed,
+        found.expected[0],
+        law.variance(found.errors, found.expected, found.weight)[0],
+        standardised[0],
+        found.is_kept,
+        found.is_scored,
+        getattr(problem.spec.tables[data_set.table], "classes", ((None, None),)),
+        law.is_counted,
     )
 
 
 def mean_ages(fit: Fitted) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Observed and expected mean age by year, over both sexes, and the mean's standard error."""
-    ages = np.array([age for _, age in fit.classes])
-    observed, expected = (x / x.sum(axis=1, keepdims=True) for x in (fit.observed, fit.expected))
+    """Observed and expected mean age by sample, over both sexes, and the mean's standard error."""
+    ages, total = np.array([age for _, age in fit.classes]), fit.expected.sum(axis=1, keepdims=True)
+    observed, expected = (
+        fit.observed / fit.observed.sum(axis=1, keepdims=True),
+        fit.expected / total,
+    )
+    variance = fit.variance / total**2
+    if fit.is_counted:  # Each class has E (1 - E) / N.
+        spread = (fit.expected * (1 - fit.expected)).sum(axis=1, keepdims=True)
+        variance = expected * fit.variance.sum(axis=1, keepdims=True) / (spread + TINY)
     squares = (ages - (expected @ ages)[:, None]) ** 2
-    if fit.is_counted:
-        variance = (expected * squares).sum(axis=1) / fit.spread
-    else:
-        variance = ((fit.spread * expected) ** 2 * squares).sum(axis=1)
-    return observed @ ages, expected @ ages, np.sqrt(variance)
+    return observed @ ages, expected @ ages, np.sqrt((variance * squares).sum(axis=1) + TINY)
 
 
 def runs_test(residuals: np.ndarray) -> float | None:
@@ -89,37 +90,26 @@ def residuals(mode: Mode, seed: int) -> Findings:
     statistics = {}
     for data_set in problem.structure.data_sets:
         label, fit = data_set.label, fitted(problem, data_set, outputs)
-        pearson = standard = (fit.observed - fit.expected) / np.sqrt(fit.variance)
-        if not fit.is_counted:
-            cv, weight = unweighted(problem, data_set, outputs)[1][0], weight_of(problem, data_set)
-            standard = normalised(data_set.likelihood.kind, fit.observed, fit.expected, cv, weight)
-        columns = {"observed": fit.observed, "expected": fit.expected, "pearson": pearson}
-        columns |= {"normalised": standard, "one_step_ahead": ahead[label]}
-        cells = (
-            {"data_set": label, "year": y, "sex": s, "age": a}
-            for y in fit.years
-            for s, a in fit.classes
-        )
-        flat = zip(*(values.ravel().tolist() for values in columns.values()), strict=True)
-        rows += [
-            cell | dict(zip(columns, row, strict=True))
-            for cell, row in zip(cells, flat, strict=True)
-        ]
-        by_year = standard
-        if isinstance(data_set, Composition):
+        reported = outputs[f"expected/{label}"][0, : len(fit.observed)].reshape(fit.observed.shape)
+        one_step = ahead[label].reshape(fit.observed.shape)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            pearson = (fit.observed - fit.expected) / np.sqrt(fit.variance)
+        columns = {"observed": fit.observed, "expected": reported, "pearson": pearson}
+        columns |= {"normalised": fit.standardised, "one_step_ahead": one_step}
+        rows += class_rows(problem, data_set, columns)
+        by_sample = fit.standardised[:, 0]
+        if is_composition := isinstance(data_set, Composition):
             observed, expected, error = mean_ages(fit)
-            by_year = (observed - expected) / error
-            keys = ("year", "observed", "expected", "se", "residual")
-            found = zip(
-                fit.years, *(x.tolist() for x in (observed, expected, error, by_year)), strict=True
-            )
-            ages += [{"data_set": label} | dict(zip(keys, row, strict=True)) for row in found]
+            by_sample = (observed - expected) / error
+            means = {"observed": observed, "expected": expected, "se": error, "residual": by_sample}
+            ages += sample_rows(problem, data_set, means)
+        judged = fit.is_kept & fit.is_judged[:, None]
         statistics[label] = {
-            "observations": standard.size,
-            "sdnr": _sd(standard),
-            "sd_one_step_ahead": _sd(ahead[label]),
-            "sd_mean_age": _sd(by_year) if isinstance(data_set, Composition) else None,
-            "runs_test_p": runs_test(by_year),
+            "observations": int(judged.sum()),
+            "sdnr": _sd(fit.standardised[judged]),
+            "sd_one_step_ahead": _sd(one_step[judged]),
+            "sd_mean_age": _sd(by_sample[fit.is_judged]) if is_composition else None,
+            "runs_test_p": runs_test(by_sample[fit.is_judged]),
         }
     listed = [{"data_set": label, **found} for label, found in statistics.items()]
     return Findings(

@@ -76,22 +76,20 @@ def retrospective(mode: Mode, peels: int, batch: Batch) -> Findings:
 
 
 def _hindcasts(spec: Spec, label: str, runs: dict[int, Outcome]) -> list[dict[str, Any]]:
-    """The naive forecast is the last value that the peel had seen."""
+    """Of scored samples. The naive forecast is the last such value that the peel had seen."""
     table = spec.tables[f"index.{label}"]
-    rows = zip(
-        table.year[1:].tolist(), table.value[1:].tolist(), table.value.tolist(), strict=False
-    )
-    return [
-        {
-            "index": label,
-            "year": year,
-            "observed": value,
-            "predicted": runs[year - 1]["next"][label],
-            "naive": before,
-        }
-        for year, value, before in rows
-        if year - 1 in runs
-    ]
+    is_scored = np.ones(len(table.year), bool) if table.weight is None else table.weight > 0
+    rows: list[dict[str, Any]] = []
+    for end in sorted(runs):
+        seen = table.value[is_scored & (table.year <= end)]
+        places = np.flatnonzero(table.year == end + 1)
+        rows += [
+            {"index": label, "year": end + 1, "observed": float(table.value[place])}
+            | {"predicted": predicted, "naive": float(seen[-1])}
+            for place, predicted in zip(places, runs[end]["next"][label], strict=True)
+            if is_scored[place] and len(seen)
+        ]
+    return rows
 
 
 def _skill(rows: list[dict[str, Any]]) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from stockmodel.diagnostics.simulation import simulate_tables, table_text
 from stockmodel.inference.mode import Mode, find_mode
 from stockmodel.objective.nuisance import with_own_errors
 from stockmodel.objective.problem import Problem, group
-from stockmodel.objective.replicates import unweighted, weight_of
+from stockmodel.objective.replicates import predicted
 from stockmodel.objective.terms import bind
 from stockmodel.population import recruitment
 from stockmodel.spec.resolved import Spec
@@ -87,20 +87,19 @@ def _recovery(
     }
 
 
-def _weighted_lognormals(mode: Mode) -> Iterator[str]:
-    """The likelihood corrects for the mean of the logs by the stated cv, whatever the weight."""
+def _shifted_levels(mode: Mode) -> Iterator[str]:
+    """A likelihood may correct for the mean of the logs by the stated cv, whatever the weight."""
     problem = mode.problem
     outputs = problem.outputs(mode.x[None])
-    for index in (
-        each for each in problem.structure.indices if each.likelihood.kind == "lognormal"
-    ):
-        variance = np.log1p(unweighted(problem, index, outputs)[1] ** 2).mean()
-        shift = np.expm1(variance * (1 - 1 / weight_of(problem, index)) / 2)
+    for index in (*problem.structure.indices, *problem.structure.catches):
+        found = predicted(problem, index, outputs)
+        shift = index.law.level_shift(found.errors, found.weight)
         if abs(shift) > 0.01:
             yield (
                 f"{index.label} is simulated with the variance that its weight implies, which a "
-                f"weighted lognormal likelihood reads as a change of {shift:+.0%} in its level. "
-                "That appears as bias. To avoid it, set its cv or process_cv in place of weight."
+                f"weighted {index.likelihood.kind} likelihood reads as a change of {shift:+.0%} in "
+                "its level. That appears as bias. To avoid it, set its cv or process_cv in place "
+                "of weight."
             )
 
 
@@ -128,7 +127,7 @@ def selftest(mode: Mode, replicates: int, save: bool, seed: int, batch: Batch) -
     warnings = [
         f"Replicate {n} failed: {o['error']}" for n, o in enumerate(outcomes, 1) if "error" in o
     ][:10]
-    warnings += _weighted_lognormals(mode)
+    warnings += _shifted_levels(mode)
     if len(good) < replicates:
         warnings.append(
             f"{replicates - len(good)} of {replicates} refits did not converge and are left out."

@@ -7,12 +7,13 @@ import numpy as np
 from scipy import optimize
 
 from stockmodel.diagnostics.refit import Findings
-from stockmodel.diagnostics.residuals import Fitted, fitted, mean_ages
+from stockmodel.diagnostics.residuals import fitted, mean_ages
 from stockmodel.errors import refuse, suggest
 from stockmodel.inference.mode import Mode, find_mode
-from stockmodel.objective.likelihoods import LIKELIHOODS
+from stockmodel.objective.data_sets import section_of
 from stockmodel.objective.problem import Problem
-from stockmodel.objective.structure import Composition, Index
+from stockmodel.objective.replicates import Outputs
+from stockmodel.objective.structure import DataSet, Index
 from stockmodel.spec import toml
 from stockmodel.spec.overrides import with_settings
 from stockmodel.spec.resolved import resolve
@@ -27,49 +28,67 @@ LIMITS = {"process_cv": MAX_CV, "weight": 1e6}
 """Where each search ends. A setting that reaches its limit is not an estimate."""
 
 
-def francis(fit: Fitted, table: Any, section: Any) -> float:
+def _limit(problem: Problem, data_set: DataSet, key: str) -> float:
+    """An s.d. may be in the units of the observations, so its search ends beyond them."""
+    largest = max(1.0, problem.data[f"observed/{data_set.path}"].max())
+    return LIMITS.get(key, MAX_CV * largest if isinstance(data_set, Index) else np.inf)
+
+
+def francis(problem: Problem, data_set: DataSet, outputs: Outputs) -> float:
     """TA1.8 of Francis (2011): the weight at which the mean-age residuals have a variance of 1."""
-    observed, expected, error = mean_ages(fit)
-    variance = np.var((observed - expected) / error, ddof=1) / section.weight
+    fit = fitted(problem, data_set, outputs)
+    observed, expected, error = (values[fit.is_scored] for values in mean_ages(fit))
+    weight = section_of(problem.spec, data_set).weight
+    variance = np.var((observed - expected) / error, ddof=1) / weight
     return 1 / max(variance, 1 / LIMITS["weight"])
 
 
-def n_process(fit: Fitted, table: Any, section: Any) -> float:
+def n_process(problem: Problem, data_set: DataSet, outputs: Outputs) -> float:
     """N at which the squared Pearson residuals, before any weight, sum to the number of cells."""
-    squares = ((fit.observed - fit.expected) ** 2 / (fit.expected * (1 - fit.expected))).sum(axis=1)
+    fit, size = fitted(problem, data_set, outputs), problem.data[f"spread/{data_set.path}"]
+    cells = fit.is_kept & fit.is_scored[:, None] & (fit.expected < 1)
+    observed, expected, size = (
+        values[cells] for values in np.broadcast_arrays(fit.observed, fit.expected, size)
+    )
+    squares = (observed - expected) ** 2 / (expected * (1 - expected))
 
     def excess(inverse: float) -> float:
-        return (squares / (1 / table.n + inverse)).sum() - fit.observed.size
+        return (squares / (1 / size + inverse)).sum() - len(squares)
 
     if excess(1 / NO_PROCESS_ERROR) <= 0:
         return NO_PROCESS_ERROR
     return 1 / optimize.brentq(excess, 0, 1 + squares.sum(), xtol=1e-14)
 
 
-def process_cv(fit: Fitted, table: Any, section: Any) -> float:
-    """The process error that maximises the index's likelihood."""
-    prepare, score = LIKELIHOODS[section.likelihood]
+def process_cv(problem: Problem, data_set: DataSet, outputs: Outputs) -> float:
+    """The process error that maximises the index's likelihood: a cv, or an s.d. to add."""
+    fit, law, key = fitted(problem, data_set, outputs), data_set.law, _key(data_set, "process_cv")
+    spread, weight = (problem.data[f"{kind}/{data_set.path}"] for kind in ("spread", "weight"))
 
-    def objective(cv: float) -> float:
-        return float(score(prepare(fit.observed, table.cv, cv), fit.expected).sum())
+    def objective(extra: float) -> float:
+        errors = law.errors(spread, dict(data_set.likelihood.settings) | {key: extra})
+        return float(weight @ law.score(law.prepare(errors, fit.observed), fit.expected))
 
-    limit = LIMITS["process_cv"]
+    limit = _limit(problem, data_set, key)
     best = optimize.minimize_scalar(objective, bounds=(0, limit), options={"xatol": 1e-7})
     if objective(limit) <= best.fun:
         return limit
-    return float(best.x) if best.fun < objective(0.0) - 1e-9 else 0.0
+    return float(best.x) if best.fun < objective(0.0) - 1e-9 * weight.max() else 0.0
 
 
-METHODS: dict[str, tuple[str, Callable[[Fitted, Any, Any], float]]] = {
-    "francis": ("weight", francis),
-    "n_process": ("n_process", n_process),
-    "process_cv": ("process_cv", process_cv),
+METHODS: dict[str, Callable[[Problem, DataSet, Outputs], float]] = {
+    "francis": francis,
+    "n_process": n_process,
+    "process_cv": process_cv,
 }
 
 
-def _targets(
-    problem: Problem, methods: list[str]
-) -> tuple[list[tuple[Index | Composition, str]], list[str]]:
+def _key(data_set: DataSet, method: str) -> str:
+    """The key that a method sets."""
+    return "weight" if method == "francis" else data_set.law.process_key or ""
+
+
+def _targets(problem: Problem, methods: list[str]) -> tuple[list[tuple[DataSet, str]], list[str]]:
     """Each data set with the method that applies to it, and why any other is left alone."""
     for method in methods:
         if method not in METHODS:
@@ -77,20 +96,28 @@ def _targets(
     if {"francis", "n_process"} <= set(methods):
         raise refuse("method", "francis and n_process both weight compositions.", "Choose one.")
     targets, skipped, spec = [], [], problem.spec
-    for data_set in problem.structure.data_sets:
+    structure = problem.structure
+    for data_set in (*structure.indices, *structure.compositions):
         for method in (m for m in methods if (m == "process_cv") == isinstance(data_set, Index)):
-            path, kind = data_set.likelihood.path, data_set.likelihood.kind
-            entry = spec.entries.get(f"{path}.{METHODS[method][0]}")
+            path, law = data_set.path, data_set.law
+            entry = spec.entries.get(f"{path}.{_key(data_set, method)}")
+            suits = law.process_key and (method == "process_cv" or law.is_counted)
+            has_constant = dict(data_set.likelihood.settings).get("constant", True)
+            scored = np.count_nonzero(problem.data[f"weight/{path}"])
             reasons = {
-                f"its likelihood is {kind}": method != "process_cv" and kind != "multinomial",
+                f"its likelihood is {data_set.likelihood.kind}": not suits,
                 "its process error is estimated or tied": entry and entry.parameter.value is None,
-                "it has under three years": len(spec.tables[path].year) < 3,
-                "its weight is 0": not problem.data[f"weight/{path}"].any(),
+                "with constant = false, more error always fits better": not has_constant,
+                "it has under three years": len(data_set.rows) < 3,
+                "its weight is 0": not scored,
+                "it has under three samples with any weight": scored < 3,
             }
             if why := [reason for reason, applies in reasons.items() if applies]:
                 skipped.append(f"{data_set.label} is left as it is: {why[0]}.")
             else:
                 targets.append((data_set, method))
+    if "process_cv" in methods:
+        skipped += [f"{each.label} is left as it is: it is a catch." for each in structure.catches]
     if not targets:
         uses = "francis and n_process need a multinomial composition, and process_cv an index."
         raise refuse("method", "It applies to none of the data sets.", " ".join([*skipped, uses]))
@@ -101,25 +128,25 @@ def reweight(mode: Mode, methods: list[str]) -> Findings:
     base = mode.problem.spec
     targets, warnings = _targets(mode.problem, methods)
     settings: dict[tuple[str, ...], float] = {}
+    limits: dict[tuple[str, ...], float] = {}
     rows: list[dict[str, Any]] = []
     is_settled = False
     for iteration in range(1, MAX_ITERATIONS + 1):
         problem, previous = mode.problem, dict(settings)
         outputs = problem.outputs(mode.x[None])
         for data_set, method in targets:
-            (key, estimate), path = METHODS[method], data_set.likelihood.path
-            kind = path.split(".")[0]
+            key, path = _key(data_set, method), data_set.path
             current = next(d for d in problem.structure.data_sets if d.label == data_set.label)
-            section = getattr(problem.spec.config, kind)[data_set.label]
-            value = estimate(fitted(problem, current, outputs), base.tables[path], section)
-            settings[kind, data_set.label, key] = float(f"{value:.5g}")
+            value = METHODS[method](problem, current, outputs)
+            settings[(*data_set.keys, key)] = float(f"{value:.5g}")
+            limits[(*data_set.keys, key)] = float(f"{_limit(problem, current, key):.5g}")
             rows.append({"iteration": iteration, "setting": f"{path}.{key}", "value": float(value)})
         changed = with_settings(
             base.document, {".".join(k): v for k, v in settings.items()}, "reweight"
         )
         mode = find_mode(Problem.build(resolve(changed)), mode.x)
         is_settled = all(
-            abs(v - previous.get(k, np.inf)) <= SETTLED * max(v, 0.01 * (k[-1] == "process_cv"))
+            abs(v - previous.get(k, np.inf)) <= SETTLED * max(v, 0.01 * (k[0] == "index"))
             for k, v in settings.items()
         )
         if is_settled or not mode.converged:
@@ -128,7 +155,7 @@ def reweight(mode: Mode, methods: list[str]) -> Findings:
         warnings.append(
             f"NOT CONVERGED: after {iteration} refits, the weights or the fit had not settled."
         )
-    at_limit = {keys: v for keys, v in settings.items() if v >= LIMITS.get(keys[-1], np.inf)}
+    at_limit = {keys: v for keys, v in settings.items() if v >= limits[keys]}
     warnings += [
         f"NOT CONVERGED: {'.'.join(keys)} ended on the limit of its search, {value:g}, so it is "
         "no estimate. Check that data set's values and units, and how the model predicts it."

@@ -1,9 +1,10 @@
 """Matrices of the chance that a fish of one age (row) is read as another (column)."""
 
+from typing import Any
+
 import numpy as np
 
 from stockmodel.formulas.arrays import Array, library, normal_cdf
-from stockmodel.population.stock import Form, Inputs
 
 
 def casal_cdf(z: Array) -> Array:
@@ -44,16 +45,34 @@ def off_by_one(ages: np.ndarray, under: Array, over: Array) -> Array:
     return under * younger + over * older + (1 - under - over) * np.eye(size)
 
 
-def misreading(inputs: Inputs, form: Form) -> Array:
-    def compute() -> Array:
-        if form.kind == "matrix":
-            return inputs.data[form.path]
-        ages, arguments = np.array(inputs.stock.ages, float), inputs.arguments(form)
-        is_exact = (ages < arguments.pop("exact_below"))[:, None]
-        if form.kind == "normal":
-            matrix = normal(ages, **arguments, plus_group=inputs.stock.plus_group)
-        else:
-            matrix = off_by_one(ages, **arguments)
-        return library(matrix).where(is_exact, np.eye(len(ages)), matrix)
+def precise_cdf(z: Array) -> Array:
+    """The normal CDF as Stock Synthesis has it: Abramowitz & Stegun 26.2.17, good to 7.5e-8."""
+    xp = library(z)
+    u = 1 / (1 + 0.2316419 * xp.where(z < 0, -z, z))
+    series = 0.31938153 + u * (
+        -0.356563782 + u * (1.781477937 + u * (-1.821255978 + u * 1.330274429))
+    )
+    tail = xp.exp(-(z**2) / 2) / np.sqrt(2 * np.pi) * u * series
+    return xp.where(z < 0, tail, 1 - tail)
 
-    return inputs.once(f"misreading/{form.path}", (f"{form.path}.",), compute)
+
+def by_age(ages: np.ndarray, sd: Array, bias: Array, approximate: bool) -> Array:
+    """Age a is read as N(a + bias, sd^2), to the nearest age. The end ages take the tails."""
+    cdf = precise_cdf if approximate else normal_cdf
+    below = cdf((ages[1:] - 0.5 - (ages + bias)[:, None]) / sd[:, None])
+    return library(below).diff(below, axis=1, prepend=0.0, append=1.0)
+
+
+def misreading(kind: str, span: range, plus_group: bool, given: dict[str, Any]) -> Array:
+    """`given` holds the keys of an ageing error of this kind, and its table as `matrix`."""
+    ages = np.array(span, float)
+    if kind == "matrix":
+        return given["matrix"]
+    if kind == "by_age":
+        return by_age(ages, given["sd"], given["bias"], given["approximate"])
+    if kind == "normal":
+        matrix = normal(ages, given["cv"], given["approximate"], given["lose_tails"], plus_group)
+    else:
+        matrix = off_by_one(ages, given["under"], given["over"])
+    is_exact = (ages < given["exact_below"])[:, None]
+    return library(matrix).where(is_exact, np.eye(len(ages)), matrix)

@@ -6,8 +6,8 @@ The objective holds q at its best value. Its course in log q follows from three 
 
 import numpy as np
 
-from stockmodel.objective.likelihoods import LIKELIHOODS
 from stockmodel.objective.problem import Problem, group
+from stockmodel.objective.replicates import errors_of
 
 Outputs = dict[str, np.ndarray]
 
@@ -17,14 +17,20 @@ _REACH = 50.0  # in log q, for a lower bound of zero
 
 def _course(
     problem: Problem, path: str, sums: np.ndarray, log_q: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+) -> tuple[np.ndarray, ...]:
     """The objective up to a constant, with its slope and curvature in log q."""
     count, first, second = np.moveaxis(sums, -1, 0)
     index = next(index for index in problem.structure.indices if index.nuisance == path)
-    if index.likelihood.kind != "normal":
-        return (second * log_q / 2 + count - first) * log_q, second * log_q + count - first, second
-    linear, square = first * np.exp(-log_q), second * np.exp(-2 * log_q)
-    return count * log_q + square / 2 - linear, count - square + linear, 2 * square - linear
+    return index.closed_q.course(count, first, second, log_q)
+
+
+def held_q(problem: Problem, x: np.ndarray) -> Outputs:
+    """Data that hold each nuisance q at its value at `x`."""
+    outputs = problem.outputs_at(x)
+    return {
+        f"bounds/{path}": np.full(2, outputs[f"quantity/{path}"])
+        for path in group(outputs, "nuisance")
+    }
 
 
 def with_own_errors(problem: Problem, estimates: Outputs, errors: Outputs) -> Outputs:
@@ -80,13 +86,9 @@ def with_drawn_q(
             log_weights[part] += log_integral
         outputs[f"quantity/{path}"] = q
         for index in (index for index in problem.structure.indices if index.nuisance == path):
-            own, likelihood = index.likelihood.path, LIKELIHOODS[index.likelihood.kind]
             expected = outputs[f"expected/{index.label}"] * (q / best)[:, None]
-            terms = likelihood.prepare(
-                problem.data[f"observed/{own}"],
-                problem.data[f"spread/{own}"],
-                **{key: outputs[f"value/{own}.{key}"][:, None] for key in index.likelihood.keys},
-            )
-            score = problem.data[f"weight/{own}"] * likelihood.score(terms, expected)
+            observed, weight = (problem.data[f"{k}/{index.path}"] for k in ("observed", "weight"))
+            terms = index.law.prepare(errors_of(problem, index, outputs), observed)
+            score = weight * index.law.score(terms, expected[..., None])
             outputs |= {f"expected/{index.label}": expected, f"pointwise/{index.label}": score}
     return outputs, log_weights

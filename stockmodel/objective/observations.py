@@ -1,34 +1,48 @@
-"""What the model expects each data set to show. Every year is predicted; missing ones weigh 0.
+"""What the data sets see of the population. No other code about data sets knows its layout.
 
-States may come unrolled: see `Stock.unroll`.
+Results have a row for each sample. States may come unrolled: see `Stock.unroll`.
 """
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 
-from stockmodel.formulas.arrays import TINY, Array
+from stockmodel.formulas.arrays import TINY, Array, library
+from stockmodel.formulas.likelihoods.base import Terms
 from stockmodel.objective.ageing_error import misreading
-from stockmodel.objective.likelihoods import LIKELIHOODS, Prepared
-from stockmodel.objective.structure import Composition, Index, Structure, View
+from stockmodel.objective.structure import Catch, Composition, DataSet, Index, Structure, View
 from stockmodel.population.cycle import Year
 from stockmodel.population.growth import mean_weight
+from stockmodel.population.history import History
 from stockmodel.population.mortality import over_cells, partway, per_fleet
 from stockmodel.population.ogives import at_age
 from stockmodel.population.removals import Removal
 from stockmodel.population.schedule import maturity
-from stockmodel.population.stock import Form, Inputs, Period
+from stockmodel.population.stock import Inputs, Period
 
 
-def prepared(inputs: Inputs, likelihood: Form) -> Prepared:
-    path = likelihood.path
+def in_rows(by_year: Array, rows: tuple[int, ...] | None) -> Array:
+    """The given rows, or all, of an array by year. One that serves all years is left as it is."""
+    if rows is None or np.ndim(by_year) == 0 or len(by_year) == 1:
+        return by_year
+    if rows == tuple(range(rows[0], rows[-1] + 1)):
+        return by_year[rows[0] : rows[-1] + 1]
+    return by_year[np.array(rows)]
 
-    def compute() -> Prepared:
-        observed, spread = inputs.data[f"observed/{path}"], inputs.data[f"spread/{path}"]
-        prepare = LIKELIHOODS[likelihood.kind].prepare
-        return prepare(observed, spread, **inputs.arguments(likelihood))
 
-    return inputs.once(f"prepared/{path}", tuple(f"{path}.{k}" for k in likelihood.keys), compute)
+def sampled_value(inputs: Inputs, data_set: DataSet, key: str) -> Array:
+    """A data set's parameter: one number, or one for each sample if it varies by year."""
+    return in_rows(inputs.values[f"{data_set.path}.{key}"], data_set.rows)
+
+
+def prepared(inputs: Inputs, data_set: DataSet) -> Terms:
+    path, law = data_set.path, data_set.law
+
+    def compute() -> Terms:
+        errors = law.errors(inputs.data[f"spread/{path}"], inputs.arguments(data_set.likelihood))
+        return law.prepare(errors, inputs.data[f"observed/{path}"])
+
+    uses = tuple(f"{path}.{key}" for key in data_set.likelihood.keys)
+    return inputs.once(f"prepared/{path}", uses, compute)
 
 
 def visibility(inputs: Inputs, view: View, period: Period = "years") -> Array:
@@ -41,127 +55,105 @@ def visibility(inputs: Inputs, view: View, period: Period = "years") -> Array:
     return share
 
 
-def index_per_fish(inputs: Inputs, index: Index) -> Array:
-    """What one fish adds to an index, by year, area, sex and age."""
+def _per_fish(inputs: Inputs, index: Index, view: View) -> Array:
+    """What one fish adds to an index, by sample, area, sex and age."""
 
     def compute() -> Array:
-        per_fish = visibility(inputs, index.view) * inputs.data[f"ages/{index.likelihood.path}"]
-        if index.biomass:
-            return per_fish * mean_weight(inputs, index.view.step, "years")[:, None]
-        return per_fish
+        per_fish = visibility(inputs, view) * inputs.data[f"ages/{index.path}"]
+        if index.measure == "biomass":
+            per_fish = per_fish * mean_weight(inputs, view.step, "years")[:, None]
+        return in_rows(per_fish, index.rows)
 
-    curves = tuple(f"{curve.form.path}." for curve in index.view.selectivity)
+    curves = tuple(f"{curve.form.path}." for curve in view.selectivity)
     uses = (*curves, "maturity.", "growth.", "length_weight.")
     return inputs.once(f"per_fish/{index.label}", uses, compute)
 
 
-def present(inputs: Inputs, years: Year, view: View) -> Array:
-    before, after = years.before[view.step], years.after[view.step]
-    return partway(inputs.stock, before, after, view.proportion)
+def _averaged(before: Array, after: Array) -> Array:
+    """N (1 - e^-Z) / Z. Its series keeps the gradient exact where Z is near zero."""
+    total = jnp.log((before + TINY) / (after + TINY))
+    is_small = total < 1e-4
+    series = before * (1 - total / 2 * (1 - total / 3))
+    return jnp.where(is_small, series, (before - after) / jnp.where(is_small, 1.0, total))
 
 
-def expected_indices(structure: Structure, inputs: Inputs, years: Year) -> dict[str, Array]:
-    """Each index by year. Nuisance q are worked out here, and added to the parameter values."""
-    abundance = {
-        index.label: TINY
-        + over_cells(
-            present(inputs, years, index.view) * inputs.stock.unroll(index_per_fish(inputs, index))
-        )
-        for index in structure.indices
-    }
-    for path in dict.fromkeys(index.nuisance for index in structure.indices if index.nuisance):
-        sharing = [index for index in structure.indices if index.nuisance == path]
-        prior = next(prior.form for prior in structure.priors if prior.form.path == path)
-        q, inputs.values[f"sums/{path}"] = _nuisance_q(inputs, sharing, prior, abundance)
-        inputs.values.update({f"index.{index.label}.q": q for index in sharing})
-    return {label: inputs.values[f"index.{label}.q"] * seen for label, seen in abundance.items()}
-
-
-def _nuisance_q(
-    inputs: Inputs, indices: list[Index], prior: Form, abundance: dict[str, Array]
-) -> tuple[Array, Array]:
-    """The q that minimises the likelihoods that share it plus its prior, within its bounds.
-
-    Also the three sums that give the objective at any other q: see `nuisance`.
-    """
-    is_normal = indices[0].likelihood.kind == "normal"
-    count = first = second = jnp.zeros(())
-    for index in indices:
-        terms, seen = prepared(inputs, index.likelihood), abundance[index.label]
-        weight = inputs.data[f"weight/{index.likelihood.path}"]
-        precision = weight * terms["precision"]
-        if is_normal:
-            ratio = terms["observed"] / seen
-            count += weight.sum()
-            first += (precision * ratio).sum()
-            second += (precision * ratio**2).sum()
-        else:
-            first += (precision * (terms["centre"] - jnp.log(seen))).sum()
-            second += precision.sum()
-    count += float(prior.kind != "uniform")
-    if is_normal:
-        count += TINY
-        q = (jnp.sqrt(first**2 + 4 * count * second + TINY) - first) / (2 * count)
+def present(inputs: Inputs, years: Year, view: View, data_set: DataSet | None = None) -> Array:
+    """The numbers at the view's moment in every year, or at each sample's."""
+    rows = data_set.rows if data_set else None
+    before, after = (in_rows(states[view.step], rows) for states in (years.before, years.after))
+    if data_set is None or not data_set.is_timed:
+        if isinstance(view.proportion, str):
+            return _averaged(before, after)
+        return partway(inputs.stock, before, after, view.proportion)
+    share = inputs.data[f"timing/{data_set.path}"].reshape(-1, *(1,) * (before.ndim - 1))
+    if inputs.stock.partway == "weighted_sum":
+        at_share = before + share * (after - before)
     else:
-        if prior.kind == "lognormal":
-            variance = jnp.log1p(inputs.data[f"prior/{prior.path}/cv"] ** 2)
-            first += jnp.log(inputs.data[f"prior/{prior.path}/mean"]) / variance - 0.5
-            second += 1 / variance
-        q = jnp.exp(jnp.maximum((first - count) / (second + TINY), -300.0))
-    lower, upper = inputs.data[f"bounds/{prior.path}"]
-    return jnp.clip(q, lower, upper), jnp.stack([count, first, second])
+        at_share = before * ((after + TINY) / (before + TINY)) ** jnp.maximum(share, 0.0)
+    return jnp.where(share < 0, _averaged(before, after), at_share)
 
 
-def classify(inputs: Inputs, composition: Composition) -> Array:
-    """The matrix that takes numbers by sex and true age to the data set's classes."""
+def abundance(inputs: Inputs, index: Index, history: History, years: Year) -> Array:
+    """The index's measure of the stock."""
+    if view := index.view:
+        per_fish = inputs.stock.unroll(_per_fish(inputs, index, view))
+        return over_cells(present(inputs, years, view, index) * per_fish)
+    series = {
+        "ssb": years.ssb,
+        "recruits": years.recruits,
+        "depletion": years.ssb / history.productivity.ssb0,
+        "year_class_strength": history.strengths,
+    }
+    return in_rows(series[index.measure], index.rows) * np.ones(len(index.rows))
 
-    def compute() -> Array:
-        pooling = inputs.data[f"classes/{composition.label}"]
-        if composition.ageing_error:
-            pooling = misreading(inputs, composition.ageing_error) @ pooling
-        return pooling.reshape(-1, pooling.shape[-1])
 
-    return inputs.once(f"classify/{composition.label}", ("ageing_error.",), compute)
-
-
-def expected_composition(
+def numbers_sampled(
     inputs: Inputs, composition: Composition, years: Year, caught: dict[str, Removal]
 ) -> Array:
-    """Proportions by year and class. Those below the floor r become r / (2 - E / r)."""
-    if composition.view:
-        seen = inputs.stock.unroll(visibility(inputs, composition.view))
-        numbers = present(inputs, years, composition.view) * seen
+    """In proportion to the fish that each sample is drawn from, by sex and true age."""
+    rows = composition.rows
+    if view := composition.view:
+        seen = inputs.stock.unroll(in_rows(visibility(inputs, view), rows))
+        numbers = present(inputs, years, view, composition) * seen
     elif len(composition.fleets) == 1:
-        numbers = caught[composition.fleets[0]].exposed
+        numbers = in_rows(caught[composition.fleets[0]].exposed, rows)
     else:
         fleets = [caught[label] for label in composition.fleets]
-        numbers = sum(per_fleet(fleet.rate + 1e-30) * fleet.exposed for fleet in fleets)
-    numbers = numbers.sum(axis=1).reshape(len(numbers), -1)
-    if not composition.sexed:
-        numbers = numbers.reshape(len(numbers), inputs.stock.sexes, -1).sum(axis=1)
-    classed = numbers @ classify(inputs, composition) if composition.pooled else numbers
-    total = (classed if composition.sum_to_one else numbers).sum(axis=1, keepdims=True)
-    share = classed * (1 / (total + TINY))
-    return _floored(share, inputs.data[f"floor/{composition.label}"])
+        numbers = in_rows(sum(per_fleet(f.rate + 1e-30) * f.exposed for f in fleets), rows)
+    by_sex = numbers.sum(axis=1).reshape(len(numbers), inputs.stock.sexes, -1)
+    return jnp.broadcast_to(by_sex, (len(rows), *by_sex.shape[1:]))
 
 
-def _over_floor(share: Array, floor: Array) -> Array:
-    return 1 / (2 - jnp.minimum(share * (1 / floor), 1.0))
+def catch_taken(catch: Catch, caught: dict[str, Removal]) -> Array:
+    return in_rows(caught[catch.fleet].taken, catch.rows)
 
 
-@jax.custom_jvp
-def _floored(share: Array, floor: Array) -> Array:
-    return jnp.where(share < floor, floor * _over_floor(share, floor), share)
+def poolings(inputs: Inputs, composition: Composition) -> Array:
+    """For each way of reading ages, the matrix from numbers by sex and true age to the classes."""
+
+    def compute() -> Array:
+        stock, classes = inputs.stock, inputs.data[f"classes/{composition.path}"]
+        matrices = []
+        for form in composition.ageing_errors:
+            pooling = classes
+            if form:
+                given = inputs.arguments(form) | {"matrix": inputs.data.get(form.path)}
+                pooling = misreading(form.kind, stock.ages, stock.plus_group, given) @ classes
+            matrices.append(pooling.reshape(-1, classes.shape[-1]))
+        return library(*matrices).stack(matrices)
+
+    return inputs.once(f"pooling/{composition.path}", ("ageing_error.",), compute)
 
 
-@_floored.defjvp
-def _floored_slope(at: tuple[Array, Array], along: tuple[Array, Array]) -> tuple[Array, Array]:
-    """By hand, which saves three divisions a class. The floor is data, and has no derivative."""
-    return _floored(*at), _over_floor(*at) ** 2 * along[0]
-
-
-def score(inputs: Inputs, likelihood: Form, expected: Array) -> Array:
-    """The weighted negative log-likelihood of each year."""
-    each = LIKELIHOODS[likelihood.kind].score(prepared(inputs, likelihood), expected)
-    by_year = each.sum(axis=1) if np.ndim(each) > 1 else each
-    return inputs.data[f"weight/{likelihood.path}"] * by_year
+def work_out_constants(structure: Structure, inputs: Inputs) -> None:
+    """Ask once for each array that `inputs` keeps if no estimate can change it."""
+    for index in structure.indices:
+        if index.view:
+            _per_fish(inputs, index, index.view)
+    for composition in structure.compositions:
+        if composition.pooled:
+            poolings(inputs, composition)
+        if composition.view:
+            visibility(inputs, composition.view)
+    for data_set in structure.data_sets:
+        prepared(inputs, data_set)

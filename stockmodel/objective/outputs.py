@@ -24,7 +24,7 @@ def outputs(structure: Structure, x: Array, data: Data) -> dict[str, Array]:
         "quantity": {"b0": b0} | _quantities(structure, evaluation),
         "series": series,
         "expected": evaluation.expected,
-        "pointwise": {each.label: evaluation.terms[each.label] for each in structure.data_sets},
+        "pointwise": evaluation.pointwise,
         "at_age": _at_age(structure, evaluation),
         "value": {
             f"{each.likelihood.path}.{key}": evaluation.inputs.values[

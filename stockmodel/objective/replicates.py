@@ -1,85 +1,107 @@
-"""New observations drawn from each likelihood, given what the model expects."""
+"""A data set's samples outside the objective: their distributions, and new draws from them."""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from stockmodel.formulas.likelihoods.base import Terms
+from stockmodel.objective.classes import with_constant, without_constant
+from stockmodel.objective.expected import as_scored
 from stockmodel.objective.problem import Problem
-from stockmodel.objective.structure import Composition, Index
+from stockmodel.objective.structure import Catch, Composition, DataSet
 
 Outputs = dict[str, np.ndarray]
 
-_WIDEST = 400.0
-"""The largest variance of logs, which keeps the cv finite at a weight near zero."""
+
+class Predicted(NamedTuple):
+    """The samples that a problem keeps. Arrays end in samples x classes, or broadcast to that."""
+
+    observed: np.ndarray
+    expected: np.ndarray  # by draw, as the likelihood takes it
+    errors: Terms
+    weight: np.ndarray  # what divides the variance
+    is_scored: np.ndarray  # by sample
+    is_kept: np.ndarray  # false for a class that is folded into another
+    added: np.ndarray  # the constant that is in each class's observed and expected share
+
+    def sample(self, place: int) -> "Predicted":
+        """One sample, without that axis."""
+
+        def pick(array: Any) -> Any:
+            return array[..., place, :] if np.ndim(array) > 1 else array
+
+        errors = {key: pick(value) for key, value in self.errors.items()}
+        return Predicted(
+            pick(self.observed),
+            pick(self.expected),
+            errors,
+            self.weight[place],
+            self.is_scored[place],
+            self.is_kept[place],
+            self.added[place],
+        )
 
 
-def kept_rows(problem: Problem, data_set: Index | Composition) -> tuple[np.ndarray, np.ndarray]:
-    """The rows of a data set's table that the problem keeps, and their rows among the years."""
-    years = problem.spec.tables[data_set.likelihood.path].year
-    rows = np.flatnonzero(years <= problem.end_year)
-    return rows, years[rows] - problem.years[0]
+def kept_years(problem: Problem, data_set: DataSet) -> list[int]:
+    """The year of each sample that the problem keeps. They are the first of the data set's."""
+    return [problem.years[row] for row in data_set.rows if row < len(problem.years)]
 
 
-def observed_values(problem: Problem, data_set: Index | Composition) -> np.ndarray:
-    path = data_set.likelihood.path
-    return problem.data[f"observed/{path}"][kept_rows(problem, data_set)[1]]
+def observed_values(problem: Problem, data_set: DataSet) -> np.ndarray:
+    """As they are scored: by sample, and for a composition by class."""
+    values = problem.data[f"observed/{data_set.path}"][: len(kept_years(problem, data_set))]
+    return values if isinstance(data_set, Composition) else values[:, 0]
 
 
-def weight_of(problem: Problem, data_set: Index | Composition) -> float:
-    """What divides a data set's variance. One with no weight is shown with its stated errors."""
-    return float(problem.data[f"weight/{data_set.likelihood.path}"].max()) or 1.0
+def errors_of(problem: Problem, data_set: DataSet, outputs: Outputs) -> Terms:
+    """The errors of every sample, with a leading axis of draws where they follow a parameter."""
+    form = data_set.likelihood
+    keys = {key: outputs[f"value/{form.path}.{key}"].reshape(-1, 1, 1) for key in form.keys}
+    return data_set.law.errors(problem.data[f"spread/{form.path}"], keys | dict(form.settings))
 
 
-def unweighted(
-    problem: Problem, data_set: Index | Composition, outputs: Outputs
-) -> tuple[np.ndarray, np.ndarray]:
-    """Expected values, and the cv or sample size with process error, by draw and observed year."""
-    path, places = data_set.likelihood.path, kept_rows(problem, data_set)[1]
-    expected = outputs[f"expected/{data_set.label}"][:, places]
-    spread = np.repeat(problem.data[f"spread/{path}"][None, places], len(expected), axis=0)
-    for key in data_set.likelihood.keys:
-        extra = outputs[f"value/{path}.{key}"].reshape(-1, *(1,) * (spread.ndim - 1))
-        if key == "process_cv":
-            spread = np.hypot(spread, extra)
-        elif key == "n_process":
-            spread = 1 / (1 / spread + 1 / extra)
-    return expected, spread
+def predicted(problem: Problem, data_set: DataSet, outputs: Outputs) -> Predicted:
+    """From outputs by draw. A sample with no weight is shown with its stated errors."""
+    data, path, count = problem.data, data_set.path, len(kept_years(problem, data_set))
 
+    def kept(array: Any) -> Any:
+        return array[..., :count, :] if np.ndim(array) > 1 else array
 
-def predictions(
-    problem: Problem, data_set: Index | Composition, outputs: Outputs
-) -> tuple[np.ndarray, np.ndarray]:
-    """As `unweighted`, with the weight as a divisor of the variance. It moves no expected value."""
-    expected, spread = unweighted(problem, data_set, outputs)
-    weight = weight_of(problem, data_set)
-    if data_set.likelihood.kind.endswith("multinomial"):
-        return expected, spread * weight
-    if data_set.likelihood.kind == "normal":
-        return expected, spread / np.sqrt(weight)
-    return expected, np.sqrt(np.expm1(np.minimum(np.log1p(spread**2) / weight, _WIDEST)))
-
-
-def theta_of(data_set: Index | Composition, outputs: Outputs) -> np.ndarray | None:
-    """By draw, under the Dirichlet-multinomial."""
-    return outputs.get(f"value/{data_set.likelihood.path}.theta")
+    observed, weight = kept(data[f"observed/{path}"]), data[f"weight/{path}"][:count]
+    is_kept = kept(data.get(f"kept/{path}", np.ones_like(observed))) > 0
+    return Predicted(
+        observed,
+        kept(as_scored(data, data_set, outputs[f"expected/{data_set.label}"])),
+        {key: kept(value) for key, value in errors_of(problem, data_set, outputs).items()},
+        np.where(weight > 0, weight, 1.0)[:, None],
+        weight > 0,
+        is_kept,
+        data.get(f"constant/{path}", 0.0) * is_kept,
+    )
 
 
 def replicate(
-    problem: Problem, data_set: Index | Composition, outputs: Outputs, random: np.random.Generator
+    problem: Problem, data_set: DataSet, outputs: Outputs, random: np.random.Generator
 ) -> np.ndarray:
-    """One new data set for each draw in `outputs`."""
-    expected, spread = predictions(problem, data_set, outputs)
-    kind = data_set.likelihood.kind
-    if kind == "normal":
-        return expected * (1 + spread * random.standard_normal(expected.shape))
-    if kind in ("lognormal", "normal_log"):
-        variance = np.log1p(spread**2)
-        noise = np.sqrt(variance) * random.standard_normal(expected.shape)
-        return expected * np.exp(noise - variance / 2 * (kind == "lognormal"))
-    if not kind.endswith("multinomial"):
-        raise NotImplementedError(f"There is no way yet to simulate from the {kind} likelihood.")
-    size = np.maximum(1, np.round(spread)).astype(int)
-    total = expected.sum(axis=-1, keepdims=True)
-    shares = expected / total
-    if (theta := theta_of(data_set, outputs)) is not None:
-        shares = random.gamma((theta[:, None] * spread)[..., None] * shares) + 1e-300
-        shares /= shares.sum(axis=-1, keepdims=True)
-    return random.multinomial(size, shares) / size[..., None] * np.minimum(total, 1)
+    """One new data set for each draw in `outputs`, as its table would hold it."""
+    found = predicted(problem, data_set, outputs)
+    if isinstance(data_set, Composition):
+        expected = without_constant(found.expected, found.added) * found.is_kept
+        return data_set.law.simulate(found.errors, expected, found.weight, random)
+    expected = outputs[f"expected/{data_set.label}"][:, : len(found.observed), None]
+    values = data_set.law.simulate(found.errors, expected, found.weight, random)
+    if isinstance(data_set, Catch):
+        # The catch C at which (1 + offset) C / (predicted + offset C) is the ratio drawn.
+        offset = problem.data[f"offset/{data_set.path}"]
+        values = values / np.maximum(1 + offset - offset * values / expected, 0.01)
+    return values[..., 0]
+
+
+def scored_replicate(
+    problem: Problem, data_set: DataSet, outputs: Outputs, random: np.random.Generator
+) -> np.ndarray:
+    """As `replicate`, on the scale of `observed_values`."""
+    values = replicate(problem, data_set, outputs, random)
+    if isinstance(data_set, Composition) and data_set.has_constant:
+        return with_constant(values, predicted(problem, data_set, outputs).added)
+    return values

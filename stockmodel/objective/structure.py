@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from stockmodel.formulas.likelihoods import LIKELIHOODS, Likelihood
+from stockmodel.formulas.likelihoods.closed_q import ClosedForm
 from stockmodel.population.stock import Form, Ogive, Stock
 
 
@@ -24,31 +26,81 @@ class View:
     """Which fish a survey sees, and when."""
 
     step: int
-    proportion: float
+    proportion: float | str  # a share of the step's mortality, or "mean"
     areas: tuple[int, ...]
     selectivity: Ogive
     mature_only: bool
+    growth: float | None = None  # the part of a year that is added to age, if not the step's
+    weight_at_age: str | None = None  # the label of its own weights
 
 
-@dataclass(frozen=True)
-class Index:
+@dataclass(frozen=True, kw_only=True)
+class DataSet:
+    """Observations as samples x classes. Its arrays are at `KIND/path`, such as `weight/path`."""
+
     label: str
     likelihood: Form
-    view: View
-    biomass: bool
+    rows: tuple[int, ...]  # each sample's row among the years, in order
+    component: str
+    view: View | None = None
+    is_timed: bool = False  # whether each sample has its own moment in the step
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        """Its section of the model file."""
+        return self.path.partition(".")[0], self.label
+
+    @property
+    def path(self) -> str:
+        return self.likelihood.path
+
+    @property
+    def table(self) -> str:
+        return self.path
+
+    @property
+    def law(self) -> type[Likelihood]:
+        return LIKELIHOODS[self.likelihood.kind]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Index(DataSet):
+    measure: str
     nuisance: str | None  # the path of its nuisance q, which indices may share
+    has_log_q: bool
+    has_power: bool
+    mean_unbiased: bool
+
+    @property
+    def closed_q(self) -> type[ClosedForm]:
+        """For an index with a nuisance q, which is refused where there is no closed form."""
+        assert self.law.closed_q is not None
+        return self.law.closed_q
 
 
-@dataclass(frozen=True)
-class Composition:
-    label: str
-    likelihood: Form
-    view: View | None
+@dataclass(frozen=True, kw_only=True)
+class Composition(DataSet):
     fleets: tuple[str, ...]
-    ageing_error: Form | None
+    ageing_errors: tuple[Form | None, ...]  # the distinct ways in which its ages were read
+    readings: tuple[int, ...]  # which of them each sample had
     sexed: bool
     pooled: bool  # whether its classes differ from the model's ages
     sum_to_one: bool
+    is_compressed: bool
+    has_constant: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Catch(DataSet):
+    fleet: str
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        return "fishery", self.fleet, "catch_error"
+
+    @property
+    def table(self) -> str:
+        return f"fishery.{self.fleet}"
 
 
 @dataclass(frozen=True)
@@ -59,6 +111,7 @@ class Structure:
     priors: tuple[Prior, ...]
     indices: tuple[Index, ...]
     compositions: tuple[Composition, ...]
+    catches: tuple[Catch, ...]
     penalties: tuple[Form, ...]
 
     @property
@@ -67,5 +120,5 @@ class Structure:
         return tuple(block.path for block in self.blocks) + tuple(path for path, _ in self.ties)
 
     @property
-    def data_sets(self) -> tuple[Index | Composition, ...]:
-        return self.indices + self.compositions
+    def data_sets(self) -> tuple[DataSet, ...]:
+        return self.indices + self.compositions + self.catches

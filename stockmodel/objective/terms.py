@@ -6,7 +6,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from stockmodel.formulas.arrays import Array
-from stockmodel.objective import observations
+from stockmodel.objective.expected import expected_values, score
 from stockmodel.objective.penalties import PENALTIES
 from stockmodel.objective.priors import PRIORS
 from stockmodel.objective.structure import Structure
@@ -23,8 +23,9 @@ class Evaluation(NamedTuple):
     inputs: Inputs
     history: History
     caught: dict[str, Removal]
-    expected: dict[str, Array]  # by data set
-    terms: dict[str, Array]  # by component: a data set's by year, the others' as one number
+    expected: dict[str, Array]  # by data set and sample
+    pointwise: dict[str, Array]  # likewise, the weighted scores
+    terms: dict[str, Array]  # by component
 
 
 def bind(structure: Structure, x: Array, data: Data) -> Inputs:
@@ -46,15 +47,11 @@ def evaluate(structure: Structure, x: Array, data: Data) -> Evaluation:
     years = history.years._replace(before=before, after=after)
     caught = removals(stock, history.schedule.unrolled(stock), years)
 
-    expected = observations.expected_indices(structure, inputs, years)
-    for composition in structure.compositions:
-        expected[composition.label] = observations.expected_composition(
-            inputs, composition, years, caught
-        )
-    terms = {
-        data_set.label: observations.score(inputs, data_set.likelihood, expected[data_set.label])
-        for data_set in structure.data_sets
-    }
+    expected = expected_values(structure, inputs, history, years, caught)
+    pointwise, terms = {}, dict[str, Array]()
+    for each in structure.data_sets:
+        pointwise[each.label] = score(inputs, each, expected[each.label])
+        terms[each.component] = terms.get(each.component, 0.0) + pointwise[each.label].sum()
     if recruitment.DEVIATIONS in inputs.values:
         terms[DEVIATIONS_TERM] = recruitment.deviation_density(inputs)
     for prior in structure.priors:
@@ -65,8 +62,9 @@ def evaluate(structure: Structure, x: Array, data: Data) -> Evaluation:
         terms[prior.label] = terms.get(prior.label, 0.0) + term
     for penalty in structure.penalties:
         term = PENALTIES[penalty.kind](inputs, caught, **dict(penalty.settings))
-        terms[penalty.path] = data[f"multiplier/{penalty.path}"] * term
-    return Evaluation(inputs, history, caught, expected, terms)
+        term = data[f"multiplier/{penalty.path}"] * term
+        terms[penalty.path] = terms.get(penalty.path, 0.0) + term
+    return Evaluation(inputs, history, caught, expected, pointwise, terms)
 
 
 def objective(structure: Structure, x: Array, data: Data) -> Array:

@@ -6,7 +6,8 @@ import numpy as np
 
 from stockmodel.inference.sampling.sampler import Draws
 from stockmodel.objective.problem import Problem, group
-from stockmodel.objective.replicates import kept_rows, observed_values, replicate
+from stockmodel.objective.replicates import kept_years, observed_values, scored_replicate
+from stockmodel.objective.sample_rows import sample_names
 from stockmodel.results.estimates import named_entries, places_of, quantity_names, series_years
 from stockmodel.results.netcdf import Arrays, distinct_names, saved_name, variable_name
 from stockmodel.results.record import Record
@@ -78,7 +79,7 @@ def _replicates(problem: Problem, draws: Draws, outputs: Outputs, seed: int) -> 
         expected = problem.outputs(rows[part], ("expected/", "value/"))
         expected |= {key: outputs[key][part] for key in known}
         for each in problem.structure.data_sets:
-            new = replicate(problem, each, expected, random).astype(np.float32)
+            new = scored_replicate(problem, each, expected, random).astype(np.float32)
             parts.setdefault(each.label, []).append(new)
     return {label: np.concatenate(each) for label, each in parts.items()}
 
@@ -91,8 +92,12 @@ def data_groups(
         return {}, {}
     observed, dimensions = Arrays(), {}
     for each in data_sets:
-        table, stem = problem.spec.tables[each.likelihood.path], variable_name(each.label)
-        axes = {f"{stem}_year": table.year[kept_rows(problem, each)[0]].tolist()}
+        table, stem = problem.spec.tables[each.table], variable_name(each.label)
+        years, names = kept_years(problem, each), sample_names(problem, each)
+        axes: Axes = {f"{stem}_year": years}
+        if any(names):
+            labels = zip(years, names, strict=True)
+            axes = {f"{stem}_sample": [f"{year} {name or ''}".strip() for year, name in labels]}
         if classes := getattr(table, "classes", None):
             axes[f"{stem}_age"] = [f"{sex} {age}" if sex else age for sex, age in classes]
         dimensions[each.label] = _dimensions(observed, each.label, axes)
@@ -104,7 +109,7 @@ def data_groups(
     for each in data_sets:
         name, own = variables[each.label], dimensions[each.label]
         pointwise.labels[own[0]] = observed.labels[own[0]]
-        terms = outputs[f"pointwise/{each.label}"][:, kept_rows(problem, each)[1]]
+        terms = outputs[f"pointwise/{each.label}"][:, : len(kept_years(problem, each))]
         _add(pointwise, name, DRAW + own[:1], -terms)
         _add(predictive, name, DRAW + own, replicates[each.label])
         _add(observed, name, own, observed_values(problem, each))

@@ -1,6 +1,5 @@
 """Lays out a model's outputs, at an estimate or over draws, as a summary and tidy tables."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,8 @@ from stockmodel.formats.casal.parameter_file import write_parameters
 from stockmodel.formats.casal.syntax import to_number
 from stockmodel.objective.nuisance import with_own_errors
 from stockmodel.objective.problem import Problem, group
+from stockmodel.objective.replicates import predicted
+from stockmodel.objective.sample_rows import class_rows
 from stockmodel.results.record import heading
 from stockmodel.results.tidy import Table
 from stockmodel.spec.parameters import Entry
@@ -144,37 +145,19 @@ def parameter_file(problem: Problem, rows: np.ndarray) -> bytes:
     return write_parameters(columns).encode()
 
 
-def observed_rows(problem: Problem, path: str) -> Iterator[tuple[int, int, int]]:
-    """Each year of a data set that the problem keeps: the year, its table row and its model row."""
-    for row, year in enumerate(problem.spec.tables[path].year.tolist()):
-        if year in problem.years:
-            yield year, row, year - problem.years[0]
-
-
 def fits_table(problem: Problem, outputs: dict[str, np.ndarray]) -> Table:
-    """Observed and expected values, with the cv or sample size after process error."""
+    """Observed and expected values, with the cv, sd or sample size after process error."""
     rows: Table = []
+    one_draw = {key: values[None] for key, values in outputs.items()}
     for data_set in problem.structure.data_sets:
-        path = data_set.likelihood.path
-        table, expected = problem.spec.tables[path], outputs[f"expected/{data_set.label}"]
-        process_cv = outputs.get(f"value/{path}.process_cv")
-        n_process = outputs.get(f"value/{path}.n_process", np.inf)
-        for year, row, place in observed_rows(problem, path):
-            observed = table.value[row] if expected.ndim == 1 else table.proportion[row]
-            if process_cv is None:
-                key, spread = (
-                    "n",
-                    np.full(np.shape(observed), 1 / (1 / table.n[row] + 1 / n_process)),
-                )
-            else:
-                key, spread = "cv", np.hypot(table.cv[row], process_cv)
-            cells = (np.atleast_1d(x).tolist() for x in (observed, expected[place], spread))
-            classes = getattr(table, "classes", [(None, None)])
-            rows += [
-                {"data_set": data_set.label, "year": year, "sex": sex, "age": age}
-                | {"observed": seen, "expected": predicted, key: error}
-                for (sex, age), seen, predicted, error in zip(classes, *cells, strict=True)
-            ]
+        found = predicted(problem, data_set, one_draw)
+        shape = found.observed.shape
+        columns = {
+            "observed": found.observed,
+            "expected": outputs[f"expected/{data_set.label}"][: shape[0]].reshape(shape),
+            data_set.law.column: np.broadcast_to(found.errors["spread"], (1, *shape))[0],
+        }
+        rows += class_rows(problem, data_set, columns)
     return rows
 
 

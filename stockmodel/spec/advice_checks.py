@@ -71,11 +71,11 @@ def _rules(config: ModelFile, entries: dict[str, Entry]) -> Iterator[Finding]:
         if rule.index:
             yield from unknown((*keys, "index"), [rule.index], config.index)
         if index := config.index.get(rule.index or ""):
-            q = source(entries, entries[f"index.{rule.index}.q"])
-            if not _sees_ssb(config, index) or q is None or q.parameter.nuisance:
+            q = source(entries, entries[f"index.{rule.index}.q"]) if index.q else None
+            if index.power or not _sees_ssb(config, index) or q is None or q.parameter.nuisance:
                 remedy = (
                     "Name an index of mature biomass at the time and place of [spawning], "
-                    "whose q is fixed or free, or none."
+                    "whose q is fixed or free, with no log_q or power; or name none."
                 )
                 yield (*keys, "index"), "A rule cannot follow this index.", remedy
 

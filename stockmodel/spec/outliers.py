@@ -94,9 +94,9 @@ def _in_table(spec: Spec, keys: Keys, reference: TableReference) -> Iterator[Odd
     kind, table = keys[0], spec.tables[".".join(keys[:-1])]
     if kind == "composition":
         source = table_source(spec.document, keys, reference)
-        written = read_composition(source, lognormal=table.n is None, rescale=False)
-        is_lognormal = spec.config.composition[keys[1]].likelihood == "lognormal"
-        written = replace(written, n=None) if is_lognormal else written
+        needs_cv = not spec.config.composition[keys[1]].law.is_counted
+        written = read_composition(source, lognormal=needs_cv, rescale=False)
+        written = replace(written, n=None) if needs_cv else written
         yield from _in_composition(keep_years(written, table.year))
     elif kind == "growth":
         yield from _in_sizes(table)

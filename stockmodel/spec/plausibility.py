@@ -123,7 +123,8 @@ def _catches(spec: Spec) -> Iterator[str]:
                 )
     sizes = {"B0's start": _typical(spec, "recruitment.b0")} if config.recruitment.b0 else {}
     for label, index in config.index.items():
-        if index.measure == "biomass" and index.q.value and not (index.ages or index.selectivity):
+        is_absolute = index.q and index.q.value and not index.power
+        if index.measure == "biomass" and is_absolute and not (index.ages or index.selectivity):
             sizes[f"index {label}"] = float(
                 np.median(spec.tables[f"index.{label}"].value)
             ) / _typical(spec, f"index.{label}.q")

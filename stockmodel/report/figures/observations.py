@@ -8,11 +8,14 @@ from matplotlib.artist import Artist
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
+from stockmodel.formulas.likelihoods import LIKELIHOODS, Likelihood
 from stockmodel.report.figures import marks
 from stockmodel.report.figures.canvas import COLOURS, Plot, panels, whole_numbers
 from stockmodel.results.record import Record
 from stockmodel.results.tidy import Table
+from stockmodel.spec.observation_checks import catch_errors, catch_label
 from stockmodel.spec.resolved import Spec
+from stockmodel.spec.schema.observations import Scored
 
 _KINDS = {"fishery": "Catch", "index": "Index", "composition": "Age composition"}
 _MOST_INDICES, _MOST_YEARS = 8, 50  # in one figure
@@ -80,15 +83,26 @@ def _catch(spec: Spec, years: np.ndarray) -> Iterator[Plot]:
     yield Plot("catch", "The catch of each fleet, as given to the model.", figure)
 
 
+def _likelihood(spec: Spec | None, label: str, rows: Table) -> type[Likelihood]:
+    """Without the model, the first likelihood that takes the rows' column of errors."""
+    sections: dict[str, Scored] = {}
+    if spec:
+        sections = {catch_label(k): error for k, error in catch_errors(spec.config).items()}
+        sections |= spec.config.index
+    if label in sections:
+        return sections[label].law
+    return next(law for law in LIKELIHOODS.values() if rows[0].get(law.column) is not None)
+
+
 def _indices(indices: dict[str, Table], spec: Spec | None, page: int) -> Plot:
     figure, axes = panels(len(indices), height=2.4)
     key: dict[str, Artist] = {}
     for panel, (label, rows) in zip(axes, indices.items(), strict=True):
-        year, observed, expected, cv = marks.arrays(rows, "year", "observed", "expected", "cv")
-        reach = marks.Z_95 * np.array([[-1], [1]])
-        ends = observed * np.exp(reach * np.sqrt(np.log1p(cv**2)))
-        if spec and label in spec.config.index and spec.config.index[label].likelihood == "normal":
-            ends = observed + reach * cv * expected
+        law = _likelihood(spec, label, rows)
+        year, observed, expected, spread = marks.arrays(
+            rows, "year", "observed", "expected", law.column
+        )
+        ends = law.interval(spread, observed, expected, marks.Z_95)
         panel.vlines(year, ends[0], ends[1], color="0.5", linewidth=0.9)
         (key["Observed"],) = panel.plot(year, observed, "o", color="black", markersize=4)
         (key["Expected"],) = panel.plot(year, expected, "-x", color=COLOURS[0], markersize=4)

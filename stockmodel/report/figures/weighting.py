@@ -11,6 +11,7 @@ from stockmodel.results.record import Record
 from stockmodel.spec.resolved import Spec
 
 _LABELS = {"weight": "Weight", "n_process": "N_process (fish)", "process_cv": "Process error (CV)"}
+_LABELS |= {"extra_sd": "Added s.d."}
 
 
 def plots(record: Record, spec: Spec | None) -> Iterator[Plot]:

@@ -1,4 +1,4 @@
-"""Proportions at age by year."""
+"""Proportions at age by sample."""
 
 import re
 from dataclasses import dataclass
@@ -10,6 +10,7 @@ from .grid import Column, Grid
 from .layout import Columns, Layout, arrange, take_columns
 from .numbers import hundredth
 from .reading import read_grid
+from .samples import SampleRows, Samples, read_samples, require_weights, take_sample_columns
 from .source import Flags, Floats, Integers, Source
 
 _PROPORTION_NAMES = ("proportion", "proportions", "prop")
@@ -20,8 +21,8 @@ _CLASS_CV = re.compile(r"cv[_.]?(.+)|(.+?)[_.]?cv")
 
 
 @dataclass(frozen=True)
-class Composition:
-    """Proportions by year and class; `rows` holds each year's first line in the file."""
+class Composition(Samples):
+    """Proportions by sample and class; `rows` holds each sample's first line in the file."""
 
     year: Integers
     classes: tuple[tuple[str | None, int], ...]
@@ -44,13 +45,16 @@ def read_composition(
     columns = take_columns(grid, _VALUE_NAMES)
     size_column = grid.find("n", "sample_size", "samplesize", "sample.size")
     cv_columns = _take_cv_columns(grid, columns, lognormal)
+    sample_columns = take_sample_columns(grid, "timing", "weight", "ageing_error", "sample")
     grid.check_columns()
-    layout = arrange(grid, columns)
+    samples = read_samples(grid, sample_columns)
+    layout = arrange(grid, columns, samples.kind)
 
     by_column = [grid.numbers(column, percent=True) for column in columns.values]
     values = layout.gather(by_column)
     observed = ~np.isnan(values).all(axis=1)
     _check_values(layout, values, observed, lognormal)
+    _check_weights(layout, samples, observed)
     unit = columns.values[0].key
     n = None
     if size_column is not None:
@@ -70,7 +74,17 @@ def read_composition(
         n=n,
         cv=None if cv is None else cv[observed],
         rows=grid.rows[layout.first_rows()[observed]],
+        **samples.at(layout.first_rows()[observed]),
     )
+
+
+def _check_weights(layout: Layout, samples: SampleRows, observed: Flags) -> None:
+    if column := samples.columns.get("weight"):
+        weight, needed = samples.values["weight"], observed[layout.year_of_row]
+        require_weights(layout.grid, samples, needed)
+        differs = needed & (weight != weight[layout.first_rows()][layout.year_of_row])
+        message = "The weight {} differs from the sample's first."
+        layout.grid.refuse(differs, column, message, "Give one weight for the whole sample.")
 
 
 def _take_cv_columns(grid: Grid, columns: Columns, needed: bool) -> list[Column]:

@@ -78,6 +78,16 @@ def read_cvs(grid: Grid, column: Column, needed: Flags) -> Floats:
     return cv
 
 
+def read_sds(grid: Grid, column: Column, needed: Flags) -> Floats:
+    """The standard deviations, which must be positive in the rows that need one."""
+    sd = grid.numbers(column)
+    remedy = "Give a standard deviation above zero."
+    grid.refuse(needed & np.isnan(sd), column, "The sd is missing.", remedy)
+    grid.refuse(needed & (sd < 0) & is_code(sd), column, CODED, remedy)
+    grid.refuse(needed & (sd <= 0), column, "The sd {} is not above zero.", remedy)
+    return sd
+
+
 def read_classes(grid: Grid, column: Column) -> list[AgeClass | None]:
     """A column of ages, None where one is refused."""
     classes = [parse_class(cell) for cell in column.cells]

@@ -8,6 +8,7 @@ import numpy as np
 from .fields import AgeClass, describe, parse_class, read_classes, read_sexes, read_years
 from .grid import Column, Grid
 from .header import YEAR_NAMES
+from .samples import DUPLICATE_REMEDY
 from .source import MAX_CELLS, MAX_FAULTS, Flags, Floats, Integers
 
 _SEX_ORDER = {"male": 0, "female": 1, None: 2}
@@ -76,8 +77,11 @@ def take_columns(grid: Grid, value_names: Sequence[str]) -> Columns:
     return Columns(year, sex, None, values)
 
 
-def arrange(grid: Grid, columns: Columns) -> Layout:
-    """Place every value, raising if years, sexes or ages are unreadable or do not fit together."""
+def arrange(grid: Grid, columns: Columns, kind: Integers | None = None) -> Layout:
+    """Place every value, raising if years, sexes or ages are unreadable or do not fit together.
+
+    Rows of one year that differ in `kind` are separate samples, and the year then comes again.
+    """
     earlier_faults = len(grid.faults)
     years = read_years(grid, columns.year)
     sexes = read_sexes(grid, columns.sex) if columns.sex else [None] * len(grid)
@@ -106,7 +110,10 @@ def arrange(grid: Grid, columns: Columns) -> Layout:
             grid.numbers(column, percent=True)
         grid.check()
 
-    year, year_of_row = np.unique(years.astype(np.int64), return_inverse=True)
+    keys = years.astype(np.int64) * len(grid) + (0 if kind is None else kind)
+    distinct, year_of_row = np.unique(keys, return_inverse=True)
+    year = distinct // len(grid)
+    remedy = "Keep one of them; if the file holds several series, pick one with `where`."
     if len(year) * len(groups) > MAX_CELLS:
         raise grid.source.too_large(MAX_CELLS, "combinations of year and class")
     order = sorted(groups, key=lambda group: (_SEX_ORDER[group[0].sex], group[0].age))
@@ -121,7 +128,7 @@ def arrange(grid: Grid, columns: Columns) -> Layout:
                 int(members[repeat]),
                 columns.year,
                 f"The year {{}}{what} is a duplicate of row {grid.rows[placed[repeat]]}.",
-                "Keep one of them; if the file holds several series, pick one with `where`.",
+                remedy if kind is None else DUPLICATE_REMEDY,
             )
     return Layout(
         grid,

@@ -1,13 +1,14 @@
-"""Tables with one row a year: catches, covariates and indices of abundance."""
+"""Tables with one value a row: catches, covariates and indices of abundance."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from .fields import CODED, is_code, read_cvs, read_years
+from .fields import CODED, is_code, read_cvs, read_sds, read_years
 from .grid import Column, Grid
 from .header import YEAR_NAMES
 from .reading import read_grid
+from .samples import DUPLICATE_REMEDY, Samples, read_samples, require_weights, take_sample_columns
 from .source import Floats, Integers, Source
 
 _IN_TONNES = (" (t)", "(t)", " [t]", " t", " (tonnes)", " tonnes", "..t.")
@@ -19,6 +20,8 @@ _INDEX_NAMES = (
     *("value", "biomass", "index", "numbers", "cpue"),
     *("biomass" + unit for unit in _IN_TONNES),
 )
+_SPREAD_NAMES = {"cv": ("cv", "c.v.", "c.v"), "sd": ("sd", "s.d.", "s.d")}
+_READ_SPREAD = {"cv": read_cvs, "sd": read_sds}
 _MISSING_CODES = (-999.0, -9999.0)
 COVARIATE_REMEDY = (
     "Give a value, such as the mean of the others. Only a row outside the model's years can go."
@@ -32,22 +35,34 @@ class Yearly:
     year: Integers
     value: Floats
     rows: Integers
+    cv: Floats | None = None
+    sd: Floats | None = None
 
 
 @dataclass(frozen=True)
-class Index:
-    """An index of abundance in the years when it was observed."""
+class Index(Samples):
+    """The samples of an index of abundance, in order of year, with a cv or else an s.d."""
 
     year: Integers
     value: Floats
-    cv: Floats
+    cv: Floats | None
     rows: Integers
+    sd: Floats | None = None
 
 
-def read_catch(source: Source) -> Yearly:
-    """Catches in consecutive years."""
+def _take_spread(grid: Grid, spread: str | None) -> dict[str, Column]:
+    """The column of errors that is named; none for ""; and for None, any that there is."""
+    if spread is not None:
+        return {spread: grid.require(*_SPREAD_NAMES[spread])} if spread else {}
+    found = {name: grid.find(*names) for name, names in _SPREAD_NAMES.items()}
+    return {name: column for name, column in found.items() if column}
+
+
+def read_catch(source: Source, spread: str | None = "") -> Yearly:
+    """Catches in consecutive years, with the column of errors `spread` if they have any."""
     grid = read_grid(source)
     year_column, column = grid.require(*YEAR_NAMES), grid.require(*_CATCH_NAMES)
+    spreads = _take_spread(grid, spread)
     grid.check_columns()
     year, order = _ordered_years(grid, year_column)
     catch = grid.numbers(column)
@@ -65,8 +80,9 @@ def read_catch(source: Source) -> Yearly:
                 f"There is a gap in the years: no catch is given for {gap}.",
                 "Add a row for each year, and write 0 for no catch.",
             )
+    errors = {k: _READ_SPREAD[k](grid, each, catch > 0)[order] for k, each in spreads.items()}
     grid.check()
-    return Yearly(year[order].astype(np.int64), catch[order], grid.rows[order])
+    return Yearly(year[order].astype(np.int64), catch[order], grid.rows[order], **errors)
 
 
 def read_covariate(source: Source) -> Yearly:
@@ -85,13 +101,15 @@ def read_covariate(source: Source) -> Yearly:
     return Yearly(year[order].astype(np.int64), value[order], grid.rows[order])
 
 
-def read_index(source: Source) -> Index:
-    """An index with its c.v.s, leaving out the years whose value is missing."""
+def read_index(source: Source, spread: str | None = "cv") -> Index:
+    """An index with its column of errors, leaving out the rows whose value is missing."""
     grid = read_grid(source)
     year_column, column = grid.require(*YEAR_NAMES), grid.require(*_INDEX_NAMES)
-    cv_column = grid.require("cv", "c.v.", "c.v")
+    spreads = _take_spread(grid, spread) or _take_spread(grid, "cv")
+    sample_columns = take_sample_columns(grid, "timing", "weight", "sample")
     grid.check_columns()
-    year, order = _ordered_years(grid, year_column)
+    samples = read_samples(grid, sample_columns)
+    year, order = _ordered_years(grid, year_column, samples.kind)
     value = grid.numbers(column)
     grid.refuse((value < 0) & is_code(value), column, CODED, "Remove the row or write NA.")
     grid.refuse(
@@ -108,24 +126,30 @@ def read_index(source: Source) -> Index:
         "Remove the row or write NA if nothing was measured. For a true zero, pool ages or areas, "
         "or give a small value with a large cv.",
     )
-    cv = read_cvs(grid, cv_column, value > 0)
+    errors = {k: _READ_SPREAD[k](grid, each, value > 0) for k, each in spreads.items()}
+    require_weights(grid, samples, value > 0)
     if grid.missing(column).all():
         grid.fault(f"column {column.header}", "Every value is missing.", "Give at least one.")
     grid.check()
     order = order[value[order] > 0]
-    return Index(year[order].astype(np.int64), value[order], cv[order], grid.rows[order])
+    cv, sd = (errors[key][order] if key in errors else None for key in ("cv", "sd"))
+    years, rows = year[order].astype(np.int64), grid.rows[order]
+    return Index(years, value[order], cv, rows, sd, **samples.at(order))
 
 
-def _ordered_years(grid: Grid, column: Column) -> tuple[Floats, Integers]:
-    """The years and the order that sorts them, refusing any that comes twice."""
+def _ordered_years(
+    grid: Grid, column: Column, kind: Integers | None = None
+) -> tuple[Floats, Integers]:
+    """The years and the order that sorts them, refusing any that comes twice in one `kind`."""
     year = read_years(grid, column)
-    order = np.argsort(year, kind="stable")
-    for position in (np.diff(year[order]) == 0).nonzero()[0]:
+    remedy = "Keep one row for each year; if the file holds several series, pick one with `where`."
+    if kind is None:
+        kind = np.zeros(len(year), np.int64)
+    else:
+        remedy = DUPLICATE_REMEDY
+    order = np.lexsort((kind, year))
+    for position in ((np.diff(year[order]) == 0) & (np.diff(kind[order]) == 0)).nonzero()[0]:
         earlier, later = order[position : position + 2].tolist()
-        grid.refuse_cell(
-            later,
-            column,
-            f"The year {int(year[later])} is a duplicate of row {grid.rows[earlier]}.",
-            "Keep one row for each year; if the file holds several series, pick one with `where`.",
-        )
+        message = f"The year {int(year[later])} is a duplicate of row {grid.rows[earlier]}."
+        grid.refuse_cell(later, column, message, remedy)
     return year, order

@@ -1,19 +1,20 @@
 """Write observations as CSV text that reads back to the same numbers."""
 
-from collections.abc import Sequence
-
-import numpy as np
+import csv
+import io
+from dataclasses import fields
+from typing import Any
 
 from .composition import Composition
-from .series import Index
-from .source import Floats, Integers
+from .samples import MEAN, Samples
+from .series import Index, Yearly
 
 _PREFIXES = {"male": "M", "female": "F", None: "age"}
 
 
-def write_index(index: Index) -> str:
-    """The columns year, value and cv."""
-    return _csv(["value", "cv"], index.year, [index.value, index.cv])
+def write_index(index: Index | Yearly) -> str:
+    """The columns year and value, with cv or sd if it has them."""
+    return _csv(index, {"value": index.value, "cv": index.cv, "sd": index.sd})
 
 
 def write_composition(composition: Composition) -> str:
@@ -23,17 +24,25 @@ def write_composition(composition: Composition) -> str:
         f"{_PREFIXES[sex]}{age}{'+' if composition.plus and age == oldest[sex] else ''}"
         for sex, age in composition.classes
     ]
-    names, blocks = classes, [composition.proportion]
-    if composition.n is not None:
-        names, blocks = ["n", *names], [composition.n, *blocks]
+    columns = {"n": composition.n} | dict(zip(classes, composition.proportion.T, strict=True))
     if composition.cv is not None:
-        names, blocks = [*names, *(f"cv_{name}" for name in classes)], [*blocks, composition.cv]
-    return _csv(names, composition.year, blocks)
+        columns |= {f"cv_{name}": cv for name, cv in zip(classes, composition.cv.T, strict=True)}
+    return _csv(composition, columns)
 
 
-def _csv(names: Sequence[str], years: Integers, blocks: Sequence[Floats]) -> str:
-    lines = [",".join(["year", *names])]
-    for year, values in zip(years, np.column_stack(blocks).tolist(), strict=True):
-        cells = (repr(float(value)).removesuffix(".0") for value in values)
-        lines.append(",".join([str(int(year)), *cells]))
-    return "\n".join(lines) + "\n"
+def _cell(name: str, value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    if name == "timing" and not value >= 0:
+        return "mean" if value == MEAN else "NA"
+    return repr(float(value)).removesuffix(".0")
+
+
+def _csv(table: Any, columns: dict[str, Any]) -> str:
+    samples = {each.name: getattr(table, each.name, None) for each in fields(Samples)}
+    every = {"year": table.year} | samples | columns
+    given = {name: values.tolist() for name, values in every.items() if values is not None}
+    text = io.StringIO()
+    rows = (map(_cell, given, row) for row in zip(*given.values(), strict=True))
+    csv.writer(text, lineterminator="\n").writerows([given, *rows])
+    return text.getvalue()
