@@ -69,7 +69,7 @@ def test_a_missing_year_changes_nothing_else():
     gappy = BASE.vary(index=index_table(years=kept), ages=composition_table(years=kept)).outputs()
     for key in ("pointwise/survey", "pointwise/landed"):
         assert full[key][3] != 0
-        np.testing.assert_array_equal(gappy[key], full[key] * np.isin(YEARS, kept))
+        np.testing.assert_allclose(gappy[key], full[key][np.isin(YEARS, kept)], rtol=1e-13)
     np.testing.assert_array_equal(gappy["series/ssb"], full["series/ssb"])
 
 
