@@ -23,7 +23,7 @@ def seconds(spec, rows):
 
 def main():
     model = stockmodel.load("sbw")
-    spec, (rows, _) = model._spec, parameter_draws(model, True, None, DRAWS)
+    spec, (_, rows, _) = model._spec, parameter_draws(model._state, True, None, DRAWS)
     seconds(spec, rows)  # This compiles the program, or loads it from the cache.
     times = [seconds(spec, rows) for _ in range(REPEATS)]
     scenarios, years = len(spec.config.scenario), spec.config.projection.years

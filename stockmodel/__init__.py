@@ -7,21 +7,19 @@ leading underscore, are the public interface; the sub-packages are not.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from stockmodel import engine  # noqa: F401  (reads the source before the rest is imported)
+from stockmodel import engine  # It reads the source before the rest is imported.
 from stockmodel.errors import InputError
 
 if TYPE_CHECKING:
     from stockmodel.api.comparison import compare
     from stockmodel.api.depm import depm_biomass
-    from stockmodel.api.files import import_casal, init, list_models
-    from stockmodel.api.fit import Fit
-    from stockmodel.api.model import Model, load
-    from stockmodel.api.posterior import Posterior
+    from stockmodel.api.files import import_casal, import_model, init, list_models
+    from stockmodel.api.model import Fit, Model, Posterior, load
     from stockmodel.api.reporting import write_report
     from stockmodel.api.result import Result
     from stockmodel.api.runs import open_run
 
-__version__ = "0.2.0"
+__version__ = engine.VERSION
 __all__ = [
     "Fit",
     "InputError",
@@ -31,6 +29,7 @@ __all__ = [
     "compare",
     "depm_biomass",
     "import_casal",
+    "import_model",
     "init",
     "list_models",
     "load",
@@ -40,13 +39,14 @@ __all__ = [
 
 # Imported on first use, so that `--help` does not wait for JAX.
 _HOMES = {
-    "Fit": "fit",
+    "Fit": "model",
     "Model": "model",
-    "Posterior": "posterior",
+    "Posterior": "model",
     "Result": "result",
     "compare": "comparison",
     "depm_biomass": "depm",
     "import_casal": "files",
+    "import_model": "files",
     "init": "files",
     "list_models": "files",
     "load": "model",

@@ -9,6 +9,8 @@ import os
 import sys
 from typing import Any
 
+VERSION = "0.2.0"
+
 
 def _content(path: str) -> bytes | None:
     try:

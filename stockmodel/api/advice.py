@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from numbers import Real
 from os import PathLike
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -13,19 +13,21 @@ from stockmodel.advice.plans import lists_years, scenario_plan
 from stockmodel.advice.projection import Projector, Series
 from stockmodel.advice.reference_points import BATCH, Equilibria
 from stockmodel.advice.rules import allowed_catch, cap_at_size, rule_arrays
+from stockmodel.api.fitting import fitted, mode
 from stockmodel.api.parameter_values import parameter_rows
+from stockmodel.api.sampling import sampled
+from stockmodel.api.state import State, as_sampled, float64
 from stockmodel.errors import refuse
+from stockmodel.objective.problem import Problem
 from stockmodel.results import advice
 from stockmodel.results.estimates import problem_heading
-from stockmodel.results.record import Record
+from stockmodel.results.record import Record, other_engine, posterior_identity
+from stockmodel.spec.document import Document
 from stockmodel.spec.future import past_catches
 from stockmodel.spec.overrides import with_settings
 from stockmodel.spec.plausibility import doubts
 from stockmodel.spec.resolved import NOT_FITTED, Spec, digest, resolve
 from stockmodel.spec.schema.advice import Scenario
-
-if TYPE_CHECKING:
-    from stockmodel.api.model import Model
 
 DRAWS = 4000
 """How many simulations there are when the posterior does not say."""
@@ -38,48 +40,52 @@ def _listed(items: Any) -> list[Any]:
     return [item.item() if isinstance(item, np.generic) else item for item in given]
 
 
-def posterior_identity(record: Record) -> str:
-    """With the hash of the inputs, this says which draws they are."""
-    return digest([record.summary.get(key) for key in ("seed", "settings")])
-
-
 def parameter_draws(
-    model: "Model", approximate: bool, parameters: str | PathLike[str] | None, draws: int | None
-) -> tuple[np.ndarray, dict[str, Any]]:
-    """Parameter vectors to run forward, and what a summary should say of them."""
+    state: State,
+    approximate: bool = False,
+    parameters: str | PathLike[str] | None = None,
+    draws: int | None = None,
+) -> tuple[Problem, np.ndarray, dict[str, Any]]:
+    """A problem, its parameter vectors to run forward, and what a summary should say of them."""
     if draws is not None and not (isinstance(draws, int) and 1 <= draws <= limits.MAX_DRAWS):
         raise refuse("draws", f"{draws!r} cannot be used.", f"Give 1 to {limits.MAX_DRAWS:,}.")
     if approximate and parameters is not None:
         raise refuse("approximate", "It cannot be used with parameters.", "Give one of them.")
-    problem, converged, origin = model._problem, True, None
+    problem, converged, origin = state.problem, True, None
     warnings: list[str] = []
     if parameters is not None:
         (rows, warnings), source = parameter_rows(problem, parameters), "given parameters"
     elif not problem.parameters.free.any():
         rows, source = problem.parameters.start[None], "fixed parameters"
     elif approximate:
-        rows = model._mode.normal_draws(draws or DRAWS, np.random.default_rng([model._seed, 0]))
-        source, converged = "normal approximation", model._fitted().converged
+        rows = mode(state).normal_draws(draws or DRAWS, np.random.default_rng([state.seed, 0]))
+        source, converged = "normal approximation", fitted(state).converged
         warnings.append(
             "Drawn from the fit's normal approximation, not the posterior: a quick look only."
         )
     else:
         from stockmodel.results.posterior import saved_draws
 
-        posterior = model._sampled()
-        rows, source = saved_draws(problem, posterior._record), "posterior"
-        converged, origin = posterior.converged, posterior_identity(posterior._record)
+        posterior = sampled(state)
+        rows, source = saved_draws(problem, posterior), "posterior"
+        converged, origin = posterior.converged, posterior_identity(posterior)
+        if engine := other_engine(posterior.summary):
+            warnings.append(
+                f"The posterior draws came from {engine}. Sample again for this engine's."
+            )
     if not converged:
         warnings.append(
             f"NOT CONVERGED: the {source} that these results rest on is not to be trusted."
         )
-    warnings += doubts(model._spec)
+    warnings += doubts(state.spec)
     if len(rows) == 1:
         warnings.append("There is one set of parameters, so intervals leave out their uncertainty.")
     count = draws or (len(rows) if source == "posterior" else -(-DRAWS // len(rows)) * len(rows))
-    context = {"seed": model._seed, "converged": converged, "warnings": warnings, "source": source}
-    context |= {"draws": count, "posterior": origin, "assumptions": assumptions(model._spec)}
-    return rows[np.arange(count) * len(rows) // count], context
+    context = {"seed": state.seed, "converged": converged, "warnings": warnings, "source": source}
+    context |= {"draws": count, "posterior": origin, "assumptions": assumptions(state.spec)}
+    if source == "posterior" or (parameters is not None and len(rows) > 1):
+        problem, context["notes"] = state.sampled_problem, state.spec.notes + state.sampling_notes
+    return problem, rows[np.arange(count) * len(rows) // count], context
 
 
 def _with_flags(spec: Spec, options: dict[str, Any]) -> Spec:
@@ -90,18 +96,20 @@ def _with_flags(spec: Spec, options: dict[str, Any]) -> Spec:
     def text(number: Any) -> str:
         return f"{number:.12g}" if isinstance(number, int | float) else str(number)
 
-    scenarios = {text(catch): {"catch": catch} for catch in _listed(options["catch"])}
+    scenarios = {text(catch): {"catch": catch} for catch in _listed(options.get("catch"))}
     symbol = "F" if rate == "fishing_mortality" else "U"
-    scenarios |= {f"{symbol}={text(value)}": {rate: value} for value in _listed(options["rate"])}
-    scenarios |= {str(rule): {"rule": rule} for rule in _listed(options["rule"])}
-    levels = {text(level): level for level in _listed(options["thresholds"])}
+    scenarios |= {
+        f"{symbol}={text(value)}": {rate: value} for value in _listed(options.get("rate"))
+    }
+    scenarios |= {str(rule): {"rule": rule} for rule in _listed(options.get("rule"))}
+    levels = {text(level): level for level in _listed(options.get("thresholds"))}
     document = spec.document.copy()
     for key, section in (("scenario", scenarios), ("reference_points", levels)):
         if section:
             document.content.pop(key, None)
             changes[key] = section
     for key in ("years", "first_catch"):
-        if options[key] is not None:
+        if options.get(key) is not None:
             changes[f"projection.{key}"] = options[key]  # type: ignore[assignment]
     return resolve(with_settings(document, changes, "argument")) if changes else spec
 
@@ -122,8 +130,12 @@ def _departures(
             yield f"In scenario {label}, the limit on fishing holds the rate below what was asked."
 
 
-def project(model: "Model", *, max_risk: float | None, **options: Any) -> tuple[Record, Spec]:
-    spec = _with_flags(model._spec, options)
+@float64()
+def project(
+    state: State, *, max_risk: float | None = None, **options: Any
+) -> tuple[Record, Document]:
+    """The record, and the model with the settings that `options` gave it."""
+    spec = _with_flags(state.spec, options)
     config, years = spec.config, spec.config.projection.years
     if not config.fishery:
         raise refuse(spec.name, "The model has no fishery.", "Add one, with zero catches.")
@@ -134,9 +146,10 @@ def project(model: "Model", *, max_risk: float | None, **options: Any) -> tuple[
     for label, scenario in scenarios.items():
         scenario_plan(spec, label, scenario, years)  # Any refusal comes before the sampling.
 
-    rows, context = parameter_draws(
-        model, *(options[key] for key in ("approximate", "parameters", "draws"))
-    )
+    choice = {key: options[key] for key in ("approximate", "parameters", "draws") if key in options}
+    problem, rows, context = parameter_draws(state, **choice)
+    if problem is not state.problem:
+        spec = as_sampled(spec)
     if len(rows) * len(scenarios) * years > limits.MAX_PROJECTION_VALUES:
         message = (
             f"Draws x scenarios x years is over the limit of {limits.MAX_PROJECTION_VALUES:,}."
@@ -144,11 +157,11 @@ def project(model: "Model", *, max_risk: float | None, **options: Any) -> tuple[
         raise refuse("draws", message, "Ask for fewer.")
     settings = [getattr(config, key) for key in sorted(NOT_FITTED)]
     context["basis_hash"] = digest(
-        [rows, settings, max_risk, model._seed, context["source"], context["posterior"]]
+        [rows, settings, max_risk, state.seed, context["source"], context["posterior"]]
     )
-    if saved := model._saved("project", basis_hash=context["basis_hash"]):
-        return saved, spec
-    projector = Projector(spec, rows, years, model._seed)
+    if saved := state.saved("project", basis_hash=context["basis_hash"]):
+        return saved, spec.document
+    projector = Projector(spec, rows, years, state.seed)
     runs = {label: projector.scenario(label, scenario) for label, scenario in scenarios.items()}
     thresholds = list(dict.fromkeys(config.levels.values()))
     context["warnings"] += _departures(spec, scenarios, runs)
@@ -168,27 +181,27 @@ def project(model: "Model", *, max_risk: float | None, **options: Any) -> tuple[
             "catch": catch,
             "undefined": reason.get(catch),
         }
-    return advice.projection_record(model._problem, runs, thresholds, context, rows), spec
+    return advice.projection_record(problem, runs, thresholds, context, rows), spec.document
 
 
-def yields(model: "Model", **options: Any) -> Record:
-    spec = model._spec
+def yields(state: State, **options: Any) -> Record:
+    spec = state.spec
     if not spec.config.fishery:
         raise refuse(spec.name, "The model has no fishery.", "Add one, with zero catches.")
-    rows, context = parameter_draws(model, **options)
-    if options["draws"] is None and len(rows) > 2000:
+    problem, rows, context = parameter_draws(state, **options)
+    if options.get("draws") is None and len(rows) > 2000:
         rows, context["draws"] = rows[np.arange(2000) * len(rows) // 2000], 2000
     if any(spec.config.projection.events.values()):
         context["warnings"].append("Yields leave out recurring mortality events.")
-    return advice.yields_record(model._problem, rows, context)
+    return advice.yields_record(problem, rows, context)
 
 
-def apply_rules(
-    model: "Model", biomass: Sequence[float] | float, mean_size: float | None
-) -> Record:
-    config, estimates = model._spec.config, _listed(biomass)
+def apply_rules(state: State, biomass: Sequence[float] | float, mean_size: float | None) -> Record:
+    config, estimates = state.spec.config, _listed(biomass)
     if not config.harvest_rule:
-        raise refuse(model.name, "The model has no harvest rule.", "Add a [harvest_rule.LABEL].")
+        raise refuse(
+            state.spec.name, "The model has no harvest rule.", "Add a [harvest_rule.LABEL]."
+        )
     if not estimates or not all(isinstance(x, int | float) and 0 <= x < 1e300 for x in estimates):
         raise refuse("biomass", "An estimate of spawning biomass is needed.", "Give 0 or more.")
     if mean_size is not None and not (config.catch_cap and 0 < mean_size < 1e300):
@@ -197,7 +210,7 @@ def apply_rules(
         )
     rules = {label: rule_arrays(rule) for label, rule in config.harvest_rule.items()}
     needs_b0 = any(rule["is_relative"].any() for rule in rules.values())
-    b0 = model._fitted().summary["quantities"]["b0"]["estimate"] if needs_b0 else 1.0
+    b0 = fitted(state).summary["quantities"]["b0"]["estimate"] if needs_b0 else 1.0
     catches = {
         label: {f"{x:.12g}": float(allowed_catch(rule, x, b0, 0.0)) for x in estimates}
         for label, rule in rules.items()
@@ -207,9 +220,9 @@ def apply_rules(
     warnings = [f"Levels in %B0 use the fitted B0, {b0:,.6g}."] * needs_b0
     if any(rule.max_change is not None for rule in config.harvest_rule.values()):
         warnings.append("These catches are before any limit on annual change.")
-    converged = not needs_b0 or model._fitted().converged
+    converged = not needs_b0 or fitted(state).converged
     warnings += ["NOT CONVERGED: the fit that B0 comes from."] * (not converged)
-    summary = problem_heading(model._problem, None) | {
+    summary = problem_heading(state.problem, None) | {
         "converged": converged,
         "warnings": warnings,
         "rules": catches,

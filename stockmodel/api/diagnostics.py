@@ -5,14 +5,15 @@ from typing import TYPE_CHECKING, Any
 
 from stockmodel import limits
 from stockmodel.api.result import Result
+from stockmodel.api.state import State
 from stockmodel.errors import refuse
 from stockmodel.results.checkpoints import resumable
 from stockmodel.results.folder import safe_name
 from stockmodel.results.record import Record
 
 if TYPE_CHECKING:
-    from stockmodel.api.model import Model
     from stockmodel.diagnostics.refit import Findings
+    from stockmodel.inference.mode import Mode
 
 
 def _count(name: str, value: Any) -> None:
@@ -23,8 +24,11 @@ def _count(name: str, value: Any) -> None:
 class Diagnostics:
     """Each verb starts from the model's fit. `scheduler` is the address of a Dask cluster."""
 
-    def profile(  # type: ignore[misc]
-        self: "Model",
+    def __init__(self, state: State) -> None:
+        self._state = state
+
+    def profile(
+        self,
         parameter: str | None = None,
         *,
         lower: float | None = None,
@@ -39,22 +43,24 @@ class Diagnostics:
         """
         from stockmodel.diagnostics.profile import chosen_grid, profile
 
-        name, grid, listed = chosen_grid(self._spec, parameter, lower, upper, points, values)
+        name, grid, listed = chosen_grid(self._state.spec, parameter, lower, upper, points, values)
         return _run(
-            self,
+            self._state,
             f"profile {name}",
             scheduler,
-            lambda batch: profile(self._mode, name, grid, listed, batch),
+            lambda mode, batch: profile(mode, name, grid, listed, batch),
         )
 
-    def retro(self: "Model", peels: int = 5, *, scheduler: str | None = None) -> Result:  # type: ignore[misc]
+    def retro(self, peels: int = 5, *, scheduler: str | None = None) -> Result:
         """Refit with the last years removed one by one: Mohn's rho and hindcast skill."""
         from stockmodel.diagnostics.retrospective import retrospective
 
-        return _run(self, "retro", scheduler, lambda batch: retrospective(self._mode, peels, batch))
+        return _run(
+            self._state, "retro", scheduler, lambda mode, batch: retrospective(mode, peels, batch)
+        )
 
-    def jitter(  # type: ignore[misc]
-        self: "Model", starts: int = 20, *, spread: float = 0.5, scheduler: str | None = None
+    def jitter(
+        self, starts: int = 20, *, spread: float = 0.5, scheduler: str | None = None
     ) -> Result:
         """Refit from starts scattered about the estimate, by `spread` on the working scale."""
         from stockmodel.diagnostics.jitter import jitter
@@ -64,28 +70,30 @@ class Diagnostics:
         if not 0 < spread <= 10:
             raise refuse("spread", f"{spread} cannot be used.", "Give above 0, and at most 10.")
 
-        def work(batch: Any) -> "Findings":
-            findings, best = jitter(self._mode, starts, spread, self._seed, batch)
-            findings.files["best.dat"] = parameter_file(self._problem, best[None])
+        def work(mode: "Mode", batch: Any) -> "Findings":
+            findings, best = jitter(mode, starts, spread, self._state.seed, batch)
+            findings.files["best.dat"] = parameter_file(mode.problem, best[None])
             return findings
 
-        return _run(self, "jitter", scheduler, work)
+        return _run(self._state, "jitter", scheduler, work)
 
-    def residuals(self: "Model") -> Result:  # type: ignore[misc]
+    def residuals(self) -> Result:
         """Pearson, normalised and one-step-ahead residuals, SDNR, runs tests and mean ages."""
         from stockmodel.diagnostics.residuals import residuals
 
-        return _run(self, "residuals", None, lambda _: residuals(self._mode, self._seed))
+        return _run(
+            self._state, "residuals", None, lambda mode, _: residuals(mode, self._state.seed)
+        )
 
-    def reweight(self: "Model", method: str | Sequence[str] = "francis") -> Result:  # type: ignore[misc]
+    def reweight(self, method: str | Sequence[str] = "francis") -> Result:
         """Iterate weights by "francis" or "n_process", and index errors by "process_cv"."""
         from stockmodel.diagnostics.weighting import reweight
 
         methods = [method] if isinstance(method, str) else list(dict.fromkeys(method))
-        return _run(self, "reweight", None, lambda _: reweight(self._mode, methods))
+        return _run(self._state, "reweight", None, lambda mode, _: reweight(mode, methods))
 
-    def selftest(  # type: ignore[misc]
-        self: "Model",
+    def selftest(
+        self,
         replicates: int = 100,
         *,
         save_data: bool = False,
@@ -97,33 +105,35 @@ class Diagnostics:
         _count("replicates", replicates)
         note = "Simulated: every observation in these refits, from the fitted model."
         return _run(
-            self,
+            self._state,
             "selftest",
             scheduler,
-            lambda batch: selftest(self._mode, replicates, save_data, self._seed, batch),
+            lambda mode, batch: selftest(mode, replicates, save_data, self._state.seed, batch),
             note,
         )
 
 
 def _run(
-    model: "Model",
+    state: State,
     stage: str,
     scheduler: str | None,
-    work: Callable[[Any], "Findings"],
+    work: Callable[["Mode", Any], "Findings"],
     *notes: str,
 ) -> Result:
+    from stockmodel.api.fitting import fitted, mode
     from stockmodel.diagnostics.batch import Batch
     from stockmodel.results.estimates import problem_heading
     from stockmodel.results.record import plain
 
-    with resumable(model._out, stage) as checkpoint:
-        findings = work(Batch(checkpoint, scheduler))
-        summary = problem_heading(model._problem, model._seed) | findings.summary
+    with resumable(state.out, stage) as checkpoint:
+        batch = Batch(checkpoint, scheduler)
+        findings = work(mode(state), batch)
+        summary = problem_heading(state.problem, state.seed) | findings.summary
         summary["notes"] = [*notes, *summary["notes"]]
         summary["warnings"] = findings.warnings
-        summary["converged"] = summary.get("converged", True) and model._fitted().converged
-        if not model._fitted().converged:
+        summary["converged"] = summary.get("converged", True) and fitted(state).converged
+        if not fitted(state).converged:
             summary["warnings"].append("NOT CONVERGED: the fit that this starts from.")
         files = {safe_name(name): content for name, content in findings.files.items()}
         record = Record(stage, summary, plain(findings.tables), files=files)
-        return model._keep(Result(record, model._spec.document))
+        return Result(state.keep(record), state.spec.document)

@@ -25,12 +25,18 @@ def init(directory: str | PathLike[str], source: str | PathLike[str] = "sbw") ->
     return write_new(find_document(source), Path(directory))
 
 
-def import_casal(source: str | PathLike[str], directory: str | PathLike[str]) -> Path:
-    """Write a folder of CASAL files as `directory/model.toml` and CSV tables."""
-    from stockmodel.formats.casal import translate
+def import_model(source: str | PathLike[str], directory: str | PathLike[str]) -> Path:
+    """Write a folder of another program's files as `directory/model.toml` and CSV tables."""
+    from stockmodel.formats import require
     from stockmodel.spec.resolved import resolve
 
-    return write_new(resolve(translate(Path(source), str(source))).document, Path(directory))
+    document = require(Path(source)).translate(Path(source), str(source))
+    return write_new(resolve(document).document, Path(directory))
+
+
+def import_casal(source: str | PathLike[str], directory: str | PathLike[str]) -> Path:
+    """The same as `import_model`."""
+    return import_model(source, directory)
 
 
 def write_new(document: "Document", directory: Path, name: str = "model.toml") -> Path:

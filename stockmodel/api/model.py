@@ -1,31 +1,32 @@
-"""A model, and the verbs that apply to it."""
+"""A model, the verbs that apply to it, and the two results that lead back to it.
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from functools import cached_property
+Each verb is a function of a `State` in a file of its own, imported when it is first used.
+"""
+
+import copy
+import warnings
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 from stockmodel.api.diagnostics import Diagnostics
-from stockmodel.api.fit import Evaluation, Fit
-from stockmodel.api.posterior import Posterior, run_sampler
-from stockmodel.api.result import Result
+from stockmodel.api.result import Estimates, Evaluation, Result
 from stockmodel.api.sources import find_document
-from stockmodel.errors import InputError, refuse
-from stockmodel.progress import say, working
+from stockmodel.api.state import State, float64
+from stockmodel.errors import refuse
 from stockmodel.results.check import check_record
-from stockmodel.results.folder import RunFolder
-from stockmodel.results.record import Record, load_record, load_summary, other_engine
+from stockmodel.results.record import Record
 from stockmodel.spec.overrides import with_settings
-from stockmodel.spec.plausibility import doubts
 from stockmodel.spec.resolved import Spec, resolve
 
 if TYPE_CHECKING:
+    import pandas
+    import xarray
+
     from stockmodel.inference.mode import Mode
     from stockmodel.objective.problem import Problem
 
-R = TypeVar("R", bound=Result)
 PathName = str | PathLike[str]
 
 
@@ -44,13 +45,9 @@ def load(
     return Model(resolve(with_settings(find_document(model), settings or {})), out, seed)
 
 
-@contextmanager
-def _float64() -> Iterator[None]:
-    """`runtime.float64`, without importing JAX until a verb needs it."""
-    from stockmodel.runtime import float64
-
-    with float64():
-        yield
+def state_of(model: "Model") -> State:
+    """For the package's own use."""
+    return model._state
 
 
 class Model(Diagnostics):
@@ -59,11 +56,7 @@ class Model(Diagnostics):
     def __init__(self, spec: Spec, out: PathName | None = None, seed: int = 1) -> None:
         if not isinstance(seed, int) or not 0 <= seed < 2**63:
             raise refuse("seed", f"{seed!r} is not a seed.", "Give a whole number, 0 or more.")
-        self._spec, self._seed = spec, seed
-        self._out = None if out is None else Path(out)
-        self._fit: Fit | None = None
-        self._posterior: Posterior | None = None
-        self._outdated: set[str] = set()
+        super().__init__(State(spec, None if out is None else Path(out), seed))
 
     @property
     def name(self) -> str:
@@ -71,53 +64,38 @@ class Model(Diagnostics):
 
     def check(self) -> Result:
         """What the model holds, and any inputs that are valid but look wrong."""
-        return self._keep(Result(check_record(self._spec, self._seed), self._spec.document))
+        return self._result(check_record(self._spec, self._state.seed))
 
-    @_float64()
+    @float64()
     def evaluate(self, parameters: Mapping[str, Any] | PathName | None = None) -> Evaluation:
         """The objective and outputs without estimation: at the start values, or at `parameters`."""
-        from stockmodel.api.parameter_values import parameter_rows
-        from stockmodel.results.fit import evaluation_record
+        from stockmodel.api.fitting import evaluate
 
-        rows, warnings = self._problem.parameters.start[None], list(doubts(self._spec))
-        if parameters is not None:
-            rows, more = parameter_rows(self._problem, parameters)
-            warnings += more
-        record = evaluation_record(self._problem, rows, warnings, self._seed)
-        return self._keep(Evaluation(record, self._spec.document))
+        return Evaluation(self._state.keep(evaluate(self._state, parameters)), self._spec.document)
 
-    @_float64()
-    def fit(self, parameters: Mapping[str, Any] | PathName | None = None) -> Fit:
+    @float64()
+    def fit(self, parameters: Mapping[str, Any] | PathName | None = None) -> "Fit":
         """Estimate the parameters, with standard errors. Check `converged` on the result.
 
         The search begins at the model's start values, or at `parameters`.
         """
-        from stockmodel.api.parameter_values import parameter_rows
+        from stockmodel.api.fitting import fit
 
-        start = None
-        warnings: list[str] = []
-        if parameters is not None:
-            rows, warnings = parameter_rows(self._problem, parameters)
-            start = rows[0]
-            warnings += [f"The fit began at the first of {len(rows)} sets of values."] * (
-                len(rows) > 1
-            )
-        return self._fit_from(start, warnings)
+        return Fit(fit(self._state, parameters), self)
 
-    @_float64()
-    def _fit_from(self, start: Any, warnings: list[str]) -> Fit:
-        from stockmodel.inference.mode import find_mode
-        from stockmodel.results.fit import fit_record
+    @float64()
+    def verify(
+        self, parameters: PathName | None = None, *, against: PathName | None = None
+    ) -> Result:
+        """Set another program's results beside ours. Check `summary["matches"]` on the result.
 
-        with working(lambda: "Compiling the model"):
-            self._problem.compile_together()
-            record = fit_record(find_mode(self._problem, start), self._seed)
-        record.summary["warnings"] += [*warnings, *doubts(self._spec)]
-        self.__dict__.pop("_mode", None)
-        self._fit = self._keep(Fit(record, self))
-        return self._fit
+        Its estimate and its output are found in the model's folder, unless they are named.
+        """
+        from stockmodel.api.verification import verify
 
-    @_float64()
+        return self._result(verify(self._state, parameters, against))
+
+    @float64()
     def sample(
         self,
         *,
@@ -126,23 +104,25 @@ class Model(Diagnostics):
         draws: int | None = None,
         max_draws: int | None = None,
         target_acceptance: float | None = None,
-    ) -> Posterior:
+    ) -> "Posterior":
         """Draw from the posterior. Check `converged` on the result.
 
         Each chain gives `draws`; or, by default, 2,000 and then more until the diagnostics pass, up
         to `max_draws` (20,000).
         """
-        self._posterior = run_sampler(
-            self,
+        from stockmodel.api.sampling import sample
+
+        record = sample(
+            self._state,
             method=method,
             chains=chains,
             draws=draws,
             max_draws=max_draws,
             target_acceptance=target_acceptance,
         )
-        return self._posterior
+        return Posterior(record, self)
 
-    @_float64()
+    @float64()
     def project(
         self,
         *,
@@ -165,8 +145,8 @@ class Model(Diagnostics):
         """
         from stockmodel.api.advice import project
 
-        record, spec = project(
-            self,
+        record, document = project(
+            self._state,
             catch=catch,
             rate=rate,
             rule=rule,
@@ -178,11 +158,9 @@ class Model(Diagnostics):
             parameters=parameters,
             draws=draws,
         )
-        if not approximate and parameters is None:
-            self._note_origin_of_draws(record)
-        return self._keep(Result(record, spec.document))
+        return Result(self._state.keep(record, document), document)
 
-    @_float64()
+    @float64()
     def yields(
         self,
         *,
@@ -193,84 +171,113 @@ class Model(Diagnostics):
         """Reference points with their uncertainty, MCY and CAY, and the stock's status."""
         from stockmodel.api.advice import yields
 
-        record = yields(self, approximate=approximate, parameters=parameters, draws=draws)
-        if not approximate and parameters is None:
-            self._note_origin_of_draws(record)
-        return self._keep(Result(record, self._spec.document))
+        record = yields(self._state, approximate=approximate, parameters=parameters, draws=draws)
+        return self._result(record)
 
     def rules(self, biomass: float | Sequence[float], *, mean_size: float | None = None) -> Result:
         """The catch that each harvest rule allows at each `biomass`; and caps at `mean_size`."""
         from stockmodel.api.advice import apply_rules
 
-        return self._keep(Result(apply_rules(self, biomass, mean_size), self._spec.document))
+        return self._result(apply_rules(self._state, biomass, mean_size))
 
     def assess(self) -> Result:
         """Fit, sample, project and write `report.html` in the run folder, reusing valid stages."""
-        from stockmodel.api.reporting import assess
+        from stockmodel.api.assessment import assess
 
-        return assess(self)
+        return Result(assess(self._state), self._spec.document)
 
     def __repr__(self) -> str:
-        return repr(Result(check_record(self._spec, self._seed)))
+        return repr(Result(check_record(self._spec, self._state.seed)))
 
-    @cached_property
-    @_float64()
+    @property
+    def _spec(self) -> Spec:
+        return self._state.spec
+
+    @property
     def _problem(self) -> "Problem":
-        from stockmodel.objective.problem import Problem
+        return self._state.problem
 
-        return Problem.build(self._spec)
-
-    @cached_property
-    @_float64()
+    @property
     def _mode(self) -> "Mode":
-        """Rebuilt from the estimates, so that it is the same after a fresh or a reused fit."""
-        from stockmodel.inference.mode import find_mode
+        from stockmodel.api.fitting import mode
 
-        fit = self._fitted()
-        if not fit.converged:
-            say("\n".join([*fit.warnings, "Going on from this failed fit. Ctrl-C stops."]))
-        return find_mode(self._problem, fit._record.groups[""]["estimate"])
+        return mode(self._state)
 
-    def _fitted(self) -> Fit:
-        if self._fit and (engine := other_engine(self._fit._record.summary)):
-            say(f"The fit came from {engine}, so it is made again from its estimates.")
-            start = self._fit._record.groups[""]["estimate"]
-            is_alike = len(start) == len(self._problem.parameters.names)
-            return self._fit_from(start if is_alike else None, [])
-        if self._fit is None and (record := self._saved("fit")):
-            self._fit = Fit(record, self)
-        return self._fit or self.fit()
+    def _result(self, record: Record) -> Result:
+        return Result(self._state.keep(record), self._spec.document)
 
-    def _sampled(self) -> Posterior:
-        if self._posterior is None and (record := self._saved("sample")):
-            self._posterior = Posterior(record, self)
-        return self._posterior or self.sample()
+    def _holding(self, **results: Any) -> "Model":
+        """A copy with an earlier fit or posterior, which this model may have replaced since."""
+        model = copy.copy(self)
+        model._state = copy.copy(self._state)
+        vars(model._state).update(results)
+        return model
 
-    def _note_origin_of_draws(self, record: Record) -> None:
-        if self._posterior and (engine := other_engine(self._posterior._record.summary)):
-            warning = f"The posterior draws came from {engine}. Sample again for this engine's."
-            record.summary.setdefault("warnings", []).append(warning)
 
-    def _saved(self, stage: str, **expected: Any) -> Record | None:
-        """A stage in the run folder, if it is whole, and this engine made it from these inputs."""
-        if self._out is None:
-            return None
-        folder = RunFolder(self._out)
-        summary = load_summary(folder, stage) or {}
-        expected |= {"input_hash": self._spec.input_hash, "notes": self._spec.notes}
-        if any(summary.get(key) != value for key, value in expected.items()):
-            return None
-        if engine := other_engine(summary):
-            if stage not in self._outdated:
-                say(f"The saved '{stage}' came from {engine}, and is not reused.")
-                self._outdated.add(stage)
-            return None
-        try:
-            return load_record(folder, stage)
-        except InputError:
-            return None
+class Fit(Evaluation):
+    """Estimates with their standard errors."""
 
-    def _keep(self, result: R) -> R:
-        if self._out is not None:
-            result.save(self._out)
-        return result
+    def __init__(self, record: Record, model: Model) -> None:
+        super().__init__(record, model._spec.document)
+        self.model = model
+
+    @property
+    def correlation(self) -> "pandas.DataFrame":
+        return self.to_xarray()["correlation"].to_pandas()  # type: ignore[return-value]
+
+    @property
+    def covariance(self) -> "pandas.DataFrame":
+        """NaN for parameters that are fixed, on a bound or not identified."""
+        return self.to_xarray()["covariance"].to_pandas()  # type: ignore[return-value]
+
+    def sample(self, **options: Any) -> "Posterior":
+        """Draw from the posterior, with the options of `Model.sample`."""
+        return self.model.sample(**options)
+
+    def project(self, **options: Any) -> Result:
+        """A quick look from the normal approximation, with the options of `Model.project`."""
+        return self.model._holding(fit=self._record, mode=None).project(
+            **{"approximate": True, **options}
+        )
+
+    def to_xarray(self) -> "xarray.Dataset":
+        """The content of `fit.nc`."""
+        return self._record.groups[""].to_xarray(self._record.attributes)
+
+
+class Posterior(Estimates):
+    """Medians and 95% intervals, and the draws behind them."""
+
+    def __init__(self, record: Record, model: Model) -> None:
+        super().__init__(record, model._spec.document)
+        self.model = model
+
+    @property
+    def diagnostics(self) -> "pandas.DataFrame":
+        """R-hat, effective sample sizes and single-chain tests, by parameter."""
+        return self._frame("diagnostics").set_index("parameter")
+
+    def project(self, **options: Any) -> Result:
+        """Project these draws, with the options of `Model.project`."""
+        return self.model._holding(posterior=self._record).project(**options)
+
+    def yields(self, **options: Any) -> Result:
+        """Reference points from these draws, with the options of `Model.yields`."""
+        return self.model._holding(posterior=self._record).yields(**options)
+
+    def to_xarray(self) -> "xarray.Dataset":
+        """Every draw of the parameters, quantities and series."""
+        return self._record.groups["posterior"].to_xarray(self._record.attributes)
+
+    def to_arviz(self) -> Any:
+        """All of `sample.nc`: an xarray DataTree for ArviZ 1, or InferenceData for ArviZ 0."""
+        import xarray
+
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            import arviz
+        record = self._record
+        groups = {name: each.to_xarray(record.attributes) for name, each in record.groups.items()}
+        if arviz.__version__.startswith("0."):
+            return arviz.InferenceData(**groups)
+        return xarray.DataTree.from_dict(groups)

@@ -1,21 +1,16 @@
-"""The HTML report of a run folder, and the whole assessment that leads to one."""
+"""The HTML report of a run folder."""
 
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from stockmodel.api.advice import posterior_identity
 from stockmodel.api.result import Result
-from stockmodel.api.runs import open_stages
-from stockmodel.errors import Fault, InputError, refuse
-from stockmodel.progress import say
+from stockmodel.api.saving import stock_model
+from stockmodel.api.stages import readable_stages
+from stockmodel.errors import Fault, InputError
 from stockmodel.report.answer import has_failed_fit, leading
 from stockmodel.report.page import Stage, build_page
 from stockmodel.results.folder import RunFolder, write_atomically
-from stockmodel.results.record import Record, heading, save_record
-
-if TYPE_CHECKING:
-    from stockmodel.api.model import Model
+from stockmodel.results.record import Record, heading, posterior_identity, save_record
 
 _STANDING_ALONE = ("compare", "depm")
 
@@ -25,11 +20,11 @@ def write_report(directory: str | PathLike[str], out: str | PathLike[str] | None
 
     Results that came from other inputs than the folder's fit are left out, and the page says so.
     """
-    results, left_out = open_stages(directory, skip=("report", "assess"))
+    results, left_out = readable_stages(directory, skip=("report", "assess"))
     if not results:
         message = " ".join(left_out) or "It holds no results."
         raise InputError(Fault(str(directory), "", message, "Run a command with this --out first."))
-    records = {name: result._record for name, result in results.items()}
+    records = {name: result.record for name, result in results.items()}
     own = {name: r for name, r in records.items() if r.command not in _STANDING_ALONE}
     lead = records["fit" if "fit" in own else leading(own or records)].summary
     draws = posterior_identity(own["sample"]) if "sample" in own else None
@@ -51,7 +46,7 @@ def write_report(directory: str | PathLike[str], out: str | PathLike[str] | None
         saved = RunFolder(directory).find(source)
         file = saved / "model" / "model.toml" if saved else Path()
         text = file.read_text(encoding="utf-8", errors="replace") if file.is_file() else ""
-        stages[name] = Stage(result._record, results[source]._resolved(), text)
+        stages[name] = Stage(result.record, stock_model(results[source].document), text)
     html, pictures = build_page(stages, left_out)
 
     with RunFolder(out or directory).open() as folder:
@@ -76,43 +71,3 @@ def _rests_on_fit(record: Record, own: dict[str, Record]) -> bool:
     if record.command == "sample" or record.summary.get("posterior"):
         return "sample" not in own or not own["sample"].summary["converged"]
     return record.command != "fit" and record.summary.get("converged") is False
-
-
-def assess(model: "Model") -> Result:
-    if model._out is None:
-        raise refuse("assess", "The report needs a run folder.", "Give `out` to `load`.")
-    with RunFolder(model._out).open():
-        say("1/4 Fitting" + " (reusing the saved fit)" * bool(model._saved("fit")))
-        fit = model._fitted()
-        summary, projection, tables = fit.summary, {}, {}
-        if not fit.converged:
-            say("The fit did not converge, so sampling and projecting are left out")
-        elif not model._saved("residuals", seed=model._seed):
-            model.residuals()
-        if fit.converged and model._problem.parameters.free.any():
-            saved = model._saved("sample", converged=True)
-            say("2/4 Sampling" + " (reusing the saved draws)" * bool(saved))
-            summary = (model._sampled() if saved else model.sample()).summary
-        if fit.converged and model._spec.config.fishery:
-            say("3/4 Projecting")
-            projected = model.project()
-            projection = projected.summary
-            tables["decision_table"] = projected._record.tables["decision_table"]
-        say("4/4 Writing the report")
-        report = write_report(model._out).summary
-    warnings = [
-        w for each in (fit.summary, summary, projection, report) for w in each.get("warnings", ())
-    ]
-    summary |= {
-        key: projection[key] for key in ("scenarios", "performance", "thresholds") if projection
-    }
-    summary |= {
-        "converged": fit.converged and summary["converged"],
-        "warnings": list(dict.fromkeys(warnings)),
-        "fit": {
-            key: fit.summary[key]
-            for key in ("converged", "objective", "max_gradient", "quantities")
-        },
-        "report": report["report"],
-    }
-    return Result(Record("assess", summary, tables), model._spec.document)

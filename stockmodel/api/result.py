@@ -2,25 +2,20 @@
 
 import copy
 import html
-from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from stockmodel.report import figures
+from stockmodel.api import saving
 from stockmodel.report.text import as_text, blocks
 from stockmodel.report.text.cells import number
-from stockmodel.results.folder import RunFolder, safe_name
-from stockmodel.results.record import Record, save_record
+from stockmodel.results.record import Record
 from stockmodel.results.tidy import columns
 from stockmodel.spec.document import Document
-from stockmodel.spec.resolved import Spec, resolve
 
 if TYPE_CHECKING:
     import pandas
     from matplotlib.figure import Figure
-
-    from stockmodel.report.figures.canvas import Plot
 
 
 class Result:
@@ -41,35 +36,19 @@ class Result:
     @property
     def converged(self) -> bool:
         """False if this result, or one that it rests on, failed its convergence checks."""
-        return self._record.summary.get("converged", True)
+        return self._record.converged
 
     @property
     def warnings(self) -> list[str]:
-        return list(self._record.summary.get("warnings", ()))
+        return self._record.warnings
 
     def figures(self) -> dict[str, "Figure"]:
         """Matplotlib figures, by name."""
-        return {plot.name: plot.figure for plot in self._plots()}
+        return {plot.name: plot.figure for plot in saving.plots(self._record, self._document)}
 
     def save(self, out: str | PathLike[str]) -> Path:
         """Save into a run folder, and return the sub-folder that holds this result."""
-        record = self._record
-        if record.command in figures.SAVED_WITH_RESULT:
-            from stockmodel.report.figures.canvas import to_png
-
-            drawn = {safe_name(plot.name) + ".png": to_png(plot.figure) for plot in self._plots()}
-            record = replace(record, files=record.files | drawn)
-        with RunFolder(out).open() as folder:
-            save_record(folder, record, self._document)
-            return folder.find(self._record.stage) or folder.path
-
-    def _plots(self) -> list["Plot"]:
-        return figures.draw(self._record, self._resolved())
-
-    def _resolved(self) -> Spec | None:
-        """The model that gave this result, if it was one model."""
-        document = self._document
-        return resolve(document) if document and "population" in document.content else None
+        return saving.save(self._record, self._document, out)
 
     def _frame(self, name: str, *if_empty: str) -> "pandas.DataFrame":
         import pandas
@@ -110,3 +89,15 @@ class Estimates(Result):
     def series(self) -> "pandas.DataFrame":
         """Indexed by series and year, so that `series.loc["ssb"]` is one trajectory."""
         return self._frame("series").set_index(["series", "year"]).sort_index()
+
+
+class Evaluation(Estimates):
+    """A model's objective and outputs at given parameter values."""
+
+    @property
+    def objective(self) -> float:
+        return self._record.summary["objective"]
+
+    @property
+    def components(self) -> "pandas.Series":
+        return self._frame("components", "component", "value").set_index("component")["value"]

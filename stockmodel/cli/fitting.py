@@ -14,11 +14,28 @@ def evaluate(
     model: "stockmodel.Model",
     parameters: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="A CASAL -i file, a saved run or its parameters.csv."),
+        typer.Option(
+            metavar="FILE",
+            help="A saved run, its parameters.csv, a CASAL -i file or an SS3 par file.",
+        ),
     ] = None,
 ) -> "stockmodel.Result":
     """The objective and outputs at the start values or given ones, without estimation."""
     return model.evaluate(parameters)
+
+
+@model_command(saves=False)
+def verify(
+    model: "stockmodel.Model",
+    parameters: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Its estimate. [default: found in MODEL]")
+    ] = None,
+    against: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Its output. [default: found in MODEL]")
+    ] = None,
+) -> "stockmodel.Result":
+    """Set another program's results, in the folder MODEL, beside ours at its estimate."""
+    return model.verify(parameters, against=against)
 
 
 @model_command()

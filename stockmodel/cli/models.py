@@ -60,18 +60,19 @@ def init(
         announce(stockmodel.init(one_folder(directory, out), source), as_json)
 
 
-@app.command()
-def import_casal(
-    source: Annotated[Path, typer.Argument(metavar="DIR", help="A folder of CASAL files.")],
+@app.command("import-casal", help="The same as import.")
+@app.command("import")
+def import_model(
+    source: Annotated[Path, typer.Argument(metavar="DIR", help="A model's folder.")],
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Where to write. [default: NAME-imported]")
     ] = None,
     as_json: Json = False,
 ) -> None:
-    """Write CASAL's input files as a model file and CSV tables."""
+    """Write CASAL's or Stock Synthesis's input files as a model file and CSV tables."""
     with guarded(as_json):
         directory = out or Path(f"{source.resolve().name}-imported")
-        announce(stockmodel.import_casal(source, directory), as_json)
+        announce(stockmodel.import_model(source, directory), as_json)
 
 
 @app.command()

@@ -22,7 +22,8 @@ BAD_INPUT, NOT_CONVERGED = 2, 3
 
 app = typer.Typer(
     help="Integrated, age-structured fisheries stock assessment.",
-    epilog="Exit codes: 0 done; 2 bad input; 3 ran but did not converge (results are still saved).",
+    epilog="Exit codes: 0 done; 2 bad input; 3 ran but did not converge, or in verify did not "
+    "match (results are still saved).",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -115,12 +116,13 @@ def run_folder(out: Path | None) -> Iterator[None]:
 
 
 def show(result: "Result", as_json: bool, out: Path | None) -> None:
-    print(json.dumps(result.summary) if as_json else repr(result))
+    summary = result.summary
+    print(json.dumps(summary) if as_json else repr(result))
     if out is not None:
         print(f"Saved in {out}", file=sys.stderr)
-        if result._record.command != "assess" and (out / "report.html").is_file():
+        if "report" not in summary and (out / "report.html").is_file():
             print("Its report.html lacks this result until `report` is run.", file=sys.stderr)
-    if not result.converged:
+    if not result.converged or summary.get("matches") is False:
         raise typer.Exit(NOT_CONVERGED)
 
 
@@ -154,9 +156,12 @@ def model_command(*, saves: bool = True) -> Callable[[Verb], Verb]:
             **options: Any,
         ) -> None:
             with guarded(as_json):
+                from stockmodel.api.model import state_of
+
                 parsed = parse_settings(settings)
                 loaded = stockmodel.load(model, settings=parsed, seed=seed)
-                loaded._out = out = out or (default_folder(loaded.name, parsed) if saves else None)
+                out = out or (default_folder(loaded.name, parsed) if saves else None)
+                state_of(loaded).out = out
                 with run_folder(out):
                     result = verb(loaded, **options)
                 show(result, as_json, out)

@@ -8,8 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-import stockmodel
-from stockmodel.engine import source_digest
+from stockmodel.engine import VERSION, source_digest
 from stockmodel.errors import refuse
 from stockmodel.inference.sampling.checkpoint import Store
 from stockmodel.parallel import cores
@@ -144,7 +143,7 @@ def _check_workers(client: Any, engine: str) -> None:
     if others:
         message = (
             f"{len(others)} of {len(answers)} workers, such as {others[0]}, lack this engine "
-            f"(stockmodel {stockmodel.__version__}, source {engine}), so their numbers may differ."
+            f"(stockmodel {VERSION}, source {engine}), so their numbers may differ."
         )
         remedy = "Install the same stockmodel on the workers and here, and restart them all."
         raise refuse("scheduler", message, remedy)

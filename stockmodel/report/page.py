@@ -42,6 +42,7 @@ _BY_COMMAND = {
     "compare": "Comparison",
     "depm": "Egg survey",
     "evaluate": "Evaluation",
+    "verify": "Beside the other program",
     "check": "Check",
 }
 

@@ -11,13 +11,13 @@ from typing import Any
 
 import numpy as np
 
-import stockmodel
-from stockmodel.engine import source_digest
+from stockmodel.engine import VERSION, source_digest
 from stockmodel.errors import Fault, InputError
 from stockmodel.results.folder import RunFolder, safe_name
 from stockmodel.results.netcdf import Arrays, from_netcdf, to_netcdf
 from stockmodel.results.tidy import INPUTS, Table, from_csv, to_csv
 from stockmodel.spec.document import Document
+from stockmodel.spec.resolved import digest
 
 FORMAT = 1
 
@@ -38,6 +38,14 @@ class Record:
     @property
     def command(self) -> str:
         return command_of(self.stage)
+
+    @property
+    def converged(self) -> bool:
+        return self.summary.get("converged", True)
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self.summary.get("warnings", ()))
 
     @property
     def input_label(self) -> str:
@@ -76,8 +84,13 @@ def plain(item: Any) -> Any:
     return item
 
 
+def posterior_identity(record: Record) -> str:
+    """With the hash of the inputs, this says which draws they are."""
+    return digest([record.summary.get(key) for key in ("seed", "settings")])
+
+
 def _this_engine() -> dict[str, str]:
-    return {"stockmodel": stockmodel.__version__, "engine": source_digest()}
+    return {"stockmodel": VERSION, "engine": source_digest()}
 
 
 def other_engine(summary: dict[str, Any]) -> str | None:

@@ -97,7 +97,9 @@ def test_no_estimates_are_shown_but_programs_can_read_them(failed):
 
 
 def test_assess_stops_and_the_page_says_so(here, monkeypatch):
-    monkeypatch.setattr(Model, "sample", lambda *_, **__: pytest.fail("It sampled."))
+    monkeypatch.setattr(
+        "stockmodel.api.sampling.sample", lambda *_, **__: pytest.fail("It sampled.")
+    )
     path = heavily_fished().document().write(here)
     outcome = run("assess", path, "--out", "run")
     assert outcome.code == 3 and "nothing was sampled" in outcome.stdout

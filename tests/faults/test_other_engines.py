@@ -10,6 +10,7 @@ from support.command import ROOT, run_python
 from support.diagnosed import LOGS, MEAN, model_of
 
 import stockmodel
+from stockmodel.api.fitting import fitted
 from stockmodel.results.checkpoints import Checkpoint
 from stockmodel.results.folder import RunFolder
 
@@ -54,7 +55,7 @@ def test_an_opened_fit_of_another_source_is_not_set_beside_new_ones(stale):
     runs = stockmodel.compare(old.model, model_of(MEAN)).summary["runs"]
     first, second = (run["objective"] for run in runs.values())
     assert first == pytest.approx(second)
-    assert old.model._fitted().objective == pytest.approx(second)
+    assert fitted(old.model._state).summary["objective"] == pytest.approx(second)
 
 
 def test_a_checkpoint_of_another_source_is_not_resumed(tmp_path, mended):

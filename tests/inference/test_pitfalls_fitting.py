@@ -7,6 +7,7 @@ import pytest
 from support.command import run
 
 import stockmodel
+from stockmodel.api.fitting import fitted
 
 
 @pytest.mark.parametrize("command", ["check", "evaluate", "fit"])
@@ -63,7 +64,8 @@ def test_an_ageing_error_row_that_does_not_sum_to_one_is_refused(here):
 def test_a_saved_fit_is_not_reused_after_its_inputs_change(here):
     path = stockmodel.init("stock")
     first = stockmodel.load(path, out="run").fit()
-    assert stockmodel.load(path, out="run")._saved("fit").summary == first.summary
+    assert stockmodel.load(path, out="run")._state.saved("fit").summary == first.summary
     catch = here / "stock" / "catch.csv"
     catch.write_text(re.sub(r"2005,\d+", "2005,40000", catch.read_text()))
-    assert abs(stockmodel.load(path, out="run")._fitted().objective - first.objective) > 1e-3
+    second = fitted(stockmodel.load(path, out="run")._state)
+    assert abs(second.summary["objective"] - first.objective) > 1e-3

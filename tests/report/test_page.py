@@ -152,8 +152,8 @@ def test_a_second_assessment_reuses_its_stages(copy, monkeypatch):
         raise AssertionError("A valid stage was run again.")
 
     before = Page(copy).opening
-    for verb in ("fit", "residuals", "sample"):
-        monkeypatch.setattr(Model, verb, refuse)
+    for verb in ("fitting.fit", "diagnostics.Diagnostics.residuals", "sampling.sample"):
+        monkeypatch.setattr(f"stockmodel.api.{verb}", refuse)
     monkeypatch.setattr(Sampler, "run", refuse)
     monkeypatch.setattr("stockmodel.results.advice.projection_record", refuse)
     (copy / "report.html").unlink()
