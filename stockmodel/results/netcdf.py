@@ -52,44 +52,22 @@ def saved_name(parameter: str, posterior: Arrays, summary: dict[str, Any]) -> st
 
 def to_netcdf(groups: dict[str, Arrays], attributes: dict[str, Any]) -> bytes:
     """The group named "" is the file's root."""
-    import h5netcdf
-    import h5py
+    import xarray
 
-    buffer = io.BytesIO()
-    with h5netcdf.File(buffer, "w") as file:
-        file.attrs.update(attributes)
-        for name, arrays in groups.items():
-            target = file.create_group(name) if name else file
-            target.attrs.update(attributes if name else {})
-            sizes = {dimension: len(labels) for dimension, labels in arrays.labels.items()}
-            for dimensions, values in arrays.variables.values():
-                sizes.update(zip(dimensions, values.shape, strict=True))
-            target.dimensions = sizes
-            for dimension, labels in arrays.labels.items():
-                is_text = any(isinstance(label, str) for label in labels)
-                values = np.array(labels, dtype=h5py.string_dtype() if is_text else None)
-                target.create_variable(dimension, (dimension,), values.dtype, data=values)
-            for key, (dimensions, values) in arrays.variables.items():
-                stored = values.astype("i1") if values.dtype == bool else values
-                variable = target.create_variable(key, dimensions, data=stored)
-                if values.dtype == bool:
-                    variable.attrs["dtype"] = "bool"
-    return buffer.getvalue()
+    nodes = {name: each.to_xarray(attributes) for name, each in ({"": Arrays()} | groups).items()}
+    tree = xarray.DataTree.from_dict({f"/{name}": node for name, node in nodes.items()})
+    return bytes(tree.to_netcdf(engine="h5netcdf"))
 
 
 def from_netcdf(content: bytes) -> dict[str, Arrays]:
-    import h5netcdf
+    import xarray
 
-    groups = {}
-    with h5netcdf.File(io.BytesIO(content), "r", decode_vlen_strings=True) as file:
-        for name, source in [("", file), *file.groups.items()]:
-            arrays = Arrays()
-            for key, variable in source.variables.items():
-                values = np.asarray(variable[...], variable.attrs.get("dtype") and bool)
-                if key in source.dimensions:
-                    arrays.labels[key] = values.tolist()
-                else:
-                    arrays.variables[key] = (tuple(variable.dimensions), values)
-            if arrays.variables:
-                groups[name] = arrays
-    return groups
+    with xarray.open_datatree(io.BytesIO(content), engine="h5netcdf") as tree:
+        return {
+            node.path.removeprefix("/"): Arrays(
+                {str(k): (tuple(map(str, x.dims)), x.values) for k, x in node.data_vars.items()},
+                {str(key): labels.values.tolist() for key, labels in node.coords.items()},
+            )
+            for node in tree.subtree
+            if node.data_vars
+        }

@@ -1,5 +1,7 @@
 """Tidy tables as CSV text, in which labels stay text when a spreadsheet opens them."""
 
+import csv
+import io
 import math
 import re
 from typing import Any
@@ -12,7 +14,7 @@ INPUTS = "inputs"
 
 _FORMULA = ("=", "+", "-", "@", "\t", "\r", "'")
 _PLAIN = re.compile(r"[A-Za-z_][\w./\[\] -]*")
-_CELL = re.compile(r'(?:"((?:[^"]|"")*)"|([^,\r\n"]*))(,|\r?\n)')
+_QUOTED = re.compile(r'"([^"]*"(?:"[^"]*")*)')
 _WORDS = {"": None, "true": True, "false": False}
 
 
@@ -38,21 +40,28 @@ def to_csv(table: Table) -> str:
     return "".join(",".join(map(_cell, line)) + "\n" for line in lines)
 
 
-def _value(quoted: str | None, bare: str) -> Any:
-    if quoted is not None:
-        return quoted.replace('""', '"').removeprefix("'")
-    if bare in _WORDS:
-        return _WORDS[bare]
-    if _PLAIN.fullmatch(bare):
-        return bare
-    return int(bare) if bare.lstrip("-").isdigit() else float(bare)
+def _value(cell: str) -> Any:
+    if cell.startswith("'"):
+        return cell[1:].removeprefix("'")
+    if cell in _WORDS:
+        return _WORDS[cell]
+    if _PLAIN.fullmatch(cell):
+        return cell
+    return int(cell) if cell.lstrip("-").isdigit() else float(cell)
 
 
 def from_csv(text: str) -> Table:
-    """The table that `to_csv` wrote."""
-    lines: list[list[Any]] = [[]]
-    for match in _CELL.finditer(text):
-        lines[-1].append(_value(match[1], match[2]))
-        if match[3] != ",":
-            lines.append([])
-    return [dict(zip(lines[0], line, strict=True)) for line in lines[1:-1]]
+    """The table that `to_csv` wrote. Raises `ValueError` if it is damaged."""
+    if not text.endswith("\n"):
+        raise ValueError("The last line is cut short.")
+    # A quoted "50" is a label. `csv` does not say which cells were quoted, so they are marked.
+    marked = _QUOTED.sub("\"'\\1", text)
+    limit = csv.field_size_limit(max(csv.field_size_limit(), len(marked)))
+    try:
+        header, *lines = csv.reader(io.StringIO(marked, newline=""), strict=True)
+    except csv.Error as error:
+        raise ValueError(error) from None
+    finally:
+        csv.field_size_limit(limit)
+    names = [_value(name) for name in header]
+    return [dict(zip(names, map(_value, line or [""]), strict=True)) for line in lines]

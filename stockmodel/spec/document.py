@@ -16,12 +16,17 @@ from stockmodel.spec.toml import Keys
 
 TABLE_KEYS = ("data", "catch")
 _KINDS = ("value", "start", "same", "nuisance")
+_VARIATION = {"offset", "blocks", "trend", "covariate", "deviations"}
+_VARIATION_SETTINGS = {"offset_link", "block_link"}
 # A later file that gives one of a group's keys replaces whichever of them it inherits.
-_ALTERNATIVES = {
-    ("recruitment",): [{"b0"}, {"r0"}, {"log_r0"}],
-    ("recruitment", "deviations"): [{"sigma"}, {"log_sigma"}],
-    ("natural_mortality",): [{"average"}, {"male", "female"}, {"by_age"}],
-}
+_ALTERNATIVES = [
+    (("recruitment",), [{"b0"}, {"r0"}, {"log_r0"}]),
+    (("recruitment",), [{"steepness"}, {"compensation"}]),
+    (("recruitment", "deviations"), [{"sigma"}, {"log_sigma"}]),
+    (("natural_mortality",), [{"average"}, {"male", "female"}, {"by_age"}]),
+    (("index", "*"), [{"q"}, {"log_q"}]),
+    (("composition", "*"), [{"theta"}, {"log_theta"}]),
+]
 
 
 @dataclass
@@ -155,8 +160,14 @@ def _names(value: Any) -> Iterator[str]:
 
 
 def _successor(old: Any, new: Any) -> Any:
-    """What replaces `old`. A parameter keeps its name when it is fixed, tied or set free."""
+    """What replaces `old`. A parameter keeps its name when it is fixed, tied or set free.
+
+    A number that is only given a way to vary stays as the value that varies.
+    """
     table = new if isinstance(new, dict) else {"value": new}
+    is_number = isinstance(old, int | float | list) and not isinstance(old, bool)
+    if is_number and table.keys() & _VARIATION and table.keys() <= _VARIATION | _VARIATION_SETTINGS:
+        return {"value": old} | table
     if _name(old) and table.keys() & _KINDS and (old.keys() | table.keys()) & {"value", "same"}:
         return table | {"name": table.get("name", old["name"])}
     return new
@@ -179,10 +190,10 @@ def _replaces(old: dict[str, Any], new: dict[str, Any], keys: Keys) -> bool:
 
 
 def _merge(base: dict[str, Any], changes: dict[str, Any], keys: Keys) -> None:
-    groups = _ALTERNATIVES.get(keys, [])
-    if any(group & changes.keys() for group in groups):
-        for key in (key for group in groups if not group & changes.keys() for key in group):
-            base.pop(key, None)
+    for section, groups in _ALTERNATIVES:
+        if section in (keys, (*keys[:-1], "*")) and any(group & changes.keys() for group in groups):
+            for key in (key for group in groups if not group & changes.keys() for key in group):
+                base.pop(key, None)
     if keys == ("natural_mortality",) and changes.keys() & {"male", "female", "by_age"}:
         base.pop("difference", None)
     for key, new in changes.items():

@@ -1,7 +1,5 @@
 """Reading TOML with the line of each key, and writing it for people to read."""
 
-import datetime
-import json
 import re
 import tomllib
 from pathlib import Path
@@ -22,7 +20,6 @@ _WINDOWS_PATH = re.compile(
 _DEEP_KEY = re.compile(
     rf"(?:^[ \t]*+\[{{0,2}}|[{{,])[ \t]*+(?:{_PART}[ \t]*\.[ \t]*){{200}}", re.MULTILINE
 )
-_WIDTH = 100
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -125,60 +122,8 @@ def parse_value(text: str) -> Any:
         return text
 
 
-def _key(key: str) -> str:
-    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _inline(key)
-
-
-def _inline(value: Any) -> str:
-    if isinstance(value, dict):
-        pairs = ", ".join(f"{_key(key)} = {_inline(item)}" for key, item in value.items())
-        return f"{{ {pairs} }}" if pairs else "{}"
-    if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_inline, value))}]"
-    if isinstance(value, float):
-        if value.is_integer() and abs(value) < 1e15:
-            short = f"{value:.3g}".replace("e+0", "e").replace("e+", "e")
-            return short if abs(value) >= 1e6 and float(short) == value else str(int(value))
-        return repr(float(value))
-    if isinstance(value, datetime.date | datetime.time):
-        return value.isoformat()
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
-
-
-def _wrapped(value: Any, used: int, indent: str = "") -> str:
-    text = _inline(value)
-    if isinstance(value, str) and "\n" in value:
-        return '"""\n' + "\n".join(_inline(line)[1:-1] for line in value.split("\n")) + '"""'
-    if used + len(text) <= _WIDTH or not isinstance(value, list | tuple):
-        return text
-    inner, rows = indent + "  ", [""]
-    for item in value:
-        piece = _wrapped(item, len(inner), inner) + ","
-        if rows[-1] and len(inner + rows[-1] + piece) >= _WIDTH:
-            rows.append("")
-        rows[-1] += " " * bool(rows[-1]) + piece
-    return "[\n" + "".join(f"{inner}{row}\n" for row in rows) + indent + "]"
-
-
-def _is_section(key: str, value: Any, depth: int) -> bool:
-    """Whether a table gets a header, or fits on one line as parameters and references do."""
-    if not isinstance(value, dict):
-        return False
-    short = len(f"{key} = {_inline(value)}") <= _WIDTH
-    is_leaf = key in ("prior", "where", "columns", "areas") or bool(
-        value.keys() & {"start", "same", "nuisance", "file"}
-    )
-    return depth == 0 or not (short and is_leaf)
-
-
-def dumps(content: dict[str, Any], keys: Keys = ()) -> str:
+def dumps(content: dict[str, Any]) -> str:
     """TOML text that parses back to `content`."""
-    nested = {key: value for key, value in content.items() if _is_section(key, value, len(keys))}
-    text = "".join(
-        f"{_key(key)} = {_wrapped(value, len(key) + 3)}\n"
-        for key, value in content.items()
-        if key not in nested
-    )
-    if keys and (text or not nested):
-        text = f"\n[{'.'.join(map(_key, keys))}]\n{text}"
-    return text + "".join(dumps(value, (*keys, key)) for key, value in nested.items())
+    from stockmodel.spec.toml_writing import document  # Most commands never need TOML Kit.
+
+    return document(content)

@@ -103,6 +103,7 @@ def test_checking_a_model_needs_no_jax():
 
 def test_the_public_names():
     names = ["Fit", "InputError", "Model", "Posterior", "Result", "compare", "depm_biomass"]
-    names += ["import_casal", "init", "list_models", "load", "open_run", "write_report"]
+    names += ["import_casal", "import_model", "init", "list_models", "load", "open_run"]
+    names += ["write_report"]
     assert dir(stockmodel) == names
     assert all(getattr(stockmodel, name).__doc__ for name in names)

@@ -51,6 +51,6 @@ FORMAT = Format(
     is_parameter_file=log.is_log,
     read_parameters=lambda file, folder: log.read_estimate(file),
     find_output=log.find_log,
-    find_estimate=lambda folder, output: output,
-    read_output=lambda file, folder: log.read_output(file),
+    find_estimate=log.find_estimate,
+    read_output=log.read_output,
 )

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
 from stockmodel.errors import Fault, InputError
 from stockmodel.formats.casal.parameter_file import read_parameters
 from stockmodel.formats.interface import Named, Output, Reported, reported
@@ -26,6 +28,8 @@ _SERIES = {
     "actual_catches": "catch",
     "fishing_pressures": "exploitation",
 }
+_PARTS = _SERIES | {"fishing_pressures": "fishing_pressure"}
+"""The series of one stock or fishery among several."""
 _COMPONENT_TOLERANCE, _RELATIVE_TOLERANCE = 0.002, 1e-4
 
 
@@ -42,14 +46,30 @@ def is_log(file: Path) -> bool:
     return bool(_text_of_log(file))
 
 
-def find_log(folder: Path) -> Path | None:
-    """The log of an estimation if there is one, and otherwise that of a run; the first by name."""
+def _files(folder: Path) -> list[Path]:
     try:
-        files = sorted(folder.iterdir())
+        return sorted(folder.iterdir())
     except OSError:
-        return None
-    is_run = {file: "Minimiser" not in text for file in files if (text := _text_of_log(file))}
-    return min(is_run, key=is_run.__getitem__, default=None)
+        return []
+
+
+def _logs(folder: Path) -> list[Path]:
+    """Those of an estimation, and then those of a run, each by name."""
+    texts = {file: _text_of_log(file) for file in _files(folder)}
+    return sorted(filter(texts.get, texts), key=lambda file: "Minimiser" not in texts[file])
+
+
+def find_log(folder: Path) -> Path | None:
+    return next(iter(_logs(folder)), None)
+
+
+def _find_mpd(folder: Path) -> Path | None:
+    return next((file for file in _files(folder) if file.name.lower() == "mpd.dat"), None)
+
+
+def find_estimate(folder: Path, log: Path) -> Path | None:
+    """A log's own values are certain to be those behind it, which MPD.dat's are not."""
+    return log if _VALUES in _text_of_log(log) else _find_mpd(folder)
 
 
 class _Log:
@@ -102,11 +122,13 @@ def read_estimate(file: Path) -> Named:
     """The parameters that the log's results came from."""
     log = _Log(file)
     lines = log.after(log.place(_VALUES))
-    before = "\n" * (lines[0][0] - 1 if lines else 0)  # So that a fault gives the log's own line.
+    if not lines or " ".join(lines[0][1]).startswith(_OBJECTIVE):
+        return {}
+    before = "\n" * (lines[0][0] - 1)  # So that a fault gives the log's own line.
     return read_parameters(before + "\n".join(" ".join(words) for _, words in lines), log.file)
 
 
-def read_output(file: Path) -> Output:
+def read_output(file: Path, folder: Path) -> Output:
     log = _Log(file)
     line, text = log.lines[log.place(_OBJECTIVE)]
     output = Output(log.number(line, text.removeprefix(_OBJECTIVE).strip(), is_term=True))
@@ -126,7 +148,28 @@ def read_output(file: Path) -> Output:
             output.series |= _series(log, heading, lines)
     if log.sets > 1:
         output.warnings.append(f"{file.name} has {log.sets} sets of results. The first is used.")
+    output.warnings += _other_results(file, folder)
     return output
+
+
+def _other_results(file: Path, folder: Path) -> Iterator[str]:
+    """Warnings that the folder holds the results of more than one run."""
+    if others := [log.name for log in _logs(folder) if not log.samefile(file)]:
+        yield f"The folder has other logs too, for --against: {', '.join(others)}."
+    if (mpd := _find_mpd(folder)) and find_estimate(folder, file) == file:
+        own = read_estimate(file)
+        try:
+            saved = read_parameters(read_text(mpd, MAX_LOG_BYTES), str(mpd))
+        except InputError:
+            saved = {}
+        if not all(_is_among(values[0], saved.get(name)) for name, values in own.items()):
+            yield f"{mpd.name} does not hold the parameters that {file.name} was made with."
+
+
+def _is_among(values: np.ndarray, sets: np.ndarray | None) -> bool:
+    if sets is None or sets.shape[1] != len(values):
+        return False
+    return bool(np.isclose(sets, values, rtol=1e-5, atol=0).all(axis=1).any())
 
 
 def _series(log: _Log, heading: str, lines: Lines) -> Iterator[tuple[str, dict[int, Reported]]]:
@@ -137,5 +180,5 @@ def _series(log: _Log, heading: str, lines: Lines) -> Iterator[tuple[str, dict[i
     for line, (label, *words) in rows:
         if len(words) != len(years):
             raise log.fault(line, f"There are {len(words)} values for {len(years)} years.")
-        name = _SERIES[heading] + f".{label}" * (len(rows) > 1)
+        name = _SERIES[heading] if len(rows) == 1 else f"{_PARTS[heading]}.{label}"
         yield name, {int(y): log.number(line, word) for y, word in zip(years, words, strict=True)}
