@@ -1,14 +1,17 @@
 """`verify` on CASAL's own logs, and on a made-up one."""
 
 import shutil
+from dataclasses import replace
 
 import pytest
 from support.casal import Log, estimate, reference, write
 from support.command import run
 
 import stockmodel
+from stockmodel import formats
+from stockmodel.formats import casal
 from stockmodel.formats.casal.log import read_output
-from stockmodel.formats.interface import reported
+from stockmodel.formats.interface import Output, Reported, reported
 
 LOG = """Start extracting output from here
 
@@ -133,3 +136,15 @@ def test_a_damaged_log_is_refused(tmp_path, text, message):
 )
 def test_a_tolerance_allows_for_the_digits_printed(word, rounding):
     assert reported(word, absolute=0.002).tolerance == pytest.approx(0.002 + rounding, rel=1e-9)
+
+
+def test_a_format_may_give_benchmarks_and_a_forecast(small, monkeypatch):
+    """Unfished, the stock stays at B0, which is well above the biomass at MSY."""
+    b0 = stockmodel.load(small).evaluate({"initialization.R0": 2e6}).quantities["estimate"]["b0"]
+    wanted = Reported(b0, 1e-6 * b0)
+    output = Output(benchmarks={"b_msy": wanted}, forecast={"ssb": {2004: wanted}})
+    giving = replace(casal.FORMAT, read_output=lambda file, folder: output)
+    monkeypatch.setattr(formats, "FORMATS", (giving,))
+    found = rows(run("verify", small, "--json"))
+    assert found["forecast.ssb[2004]"]["matches"] is True
+    assert found["b_msy"]["matches"] is False and 0 < found["b_msy"]["ours"] < b0 / 2
