@@ -1,6 +1,7 @@
 """Many named arrays as one, which is far cheaper to pass to and from a compiled program."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -17,13 +18,13 @@ from stockmodel.runtime import to_device
 class Layout:
     """The names and shapes of the arrays, in order."""
 
-    shapes: tuple[tuple[str, tuple[int, ...]], ...]
+    shapes: tuple[tuple[Any, tuple[int, ...]], ...]
 
     @cached_property
     def sizes(self) -> list[int]:
         return [math.prod(shape) for _, shape in self.shapes]
 
-    def split(self, joined: Any) -> dict[str, Any]:
+    def split(self, joined: Any) -> dict[Any, Any]:
         """Any leading axes of `joined` lead each array too."""
         arrays, start = {}, 0
         for (name, shape), size in zip(self.shapes, self.sizes, strict=True):
@@ -38,6 +39,14 @@ def join(arrays: dict[str, Any]) -> tuple[Any, Layout]:
     return jnp.concatenate([jnp.ravel(array) for array in arrays.values()]), layout
 
 
+def _leaves(arrays: dict[Any, Any], keys: tuple[Any, ...]) -> Iterator[tuple[Any, np.ndarray]]:
+    for key, value in arrays.items():
+        if isinstance(value, dict):
+            yield from _leaves(value, (*keys, key))
+        else:
+            yield (*keys, key), np.asarray(value, float)
+
+
 @jax.tree_util.register_dataclass
 @dataclass(frozen=True)
 class Packed:
@@ -48,11 +57,8 @@ class Packed:
 
     @classmethod
     def of(cls, arrays: dict[str, Any]) -> "Packed":
-        """A value may itself be a dict of arrays."""
-        flat = {}
-        for key, value in arrays.items():
-            for part, array in value.items() if isinstance(value, dict) else [("", value)]:
-                flat[f"{key}\n{part}"] = np.asarray(array, float)
+        """A value may itself be a dict of arrays, or of dicts. Each array goes by all its keys."""
+        flat = dict(_leaves(arrays, ()))
         layout = Layout(tuple((name, array.shape) for name, array in flat.items()))
         return cls(to_device(np.concatenate([x.ravel() for x in flat.values()])), layout)
 
@@ -66,7 +72,9 @@ class Packed:
             self.joined if after is None else jax.lax.optimization_barrier((self.joined, after))[0]
         )
         content: dict[str, Any] = {}
-        for name, array in self.layout.split(joined).items():
-            key, part = name.split("\n")
-            (content.setdefault(key, {}) if part else content)[part or key] = array
+        for (*parents, key), array in self.layout.split(joined).items():
+            holder = content
+            for parent in parents:
+                holder = holder.setdefault(parent, {})
+            holder[key] = array
         return content

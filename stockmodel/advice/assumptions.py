@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from stockmodel.formulas.ogives.base import CurveDeviations, Shift
+from stockmodel.formulas.ogives.table import Table
 from stockmodel.spec.future import Future
 from stockmodel.spec.resolved import Spec
 from stockmodel.spec.schema import sections
 from stockmodel.spec.schema.biology import GrowthTable
-from stockmodel.spec.schema.ogives import Shift
 
 NOTABLE = 0.05
 """A long-run unfished level that is further than this from the fitted one is explained."""
@@ -41,8 +42,13 @@ def assumptions(spec: Spec) -> str:
     if any(isinstance(section, GrowthTable) for _, section in parts):
         how = "grow by the increments of" if settings.growth == "increments" else "are"
         found.append(f"Past the end of their table, sizes {how} {_carried(future.sizes)}.")
-    shifted = {keys[0] == "selectivity" for keys, section in parts if isinstance(section, Shift)}
-    found += [f"Other biology is {_carried(future.biology)}."] * (False in shifted)
+    shifted = {
+        keys[0] == "selectivity"
+        for keys, section in parts
+        if isinstance(section, Shift | CurveDeviations | Table) or getattr(section, "varies", False)
+        if keys[0] != "index"
+    }
+    found += [f"Biology that varies is {_carried(future.biology)}."] * (False in shifted)
     found += [f"Selectivity is {_carried(future.selectivity)}."] * (True in shifted)
     if len(config.fishery) > 1:
         shared = "by catch_split" if settings.catch_split else f"as in {_span(future.fleets)}"

@@ -6,7 +6,7 @@ import numpy as np
 
 from stockmodel.formulas.arrays import TINY, Array
 from stockmodel.population.history import History
-from stockmodel.population.mortality import highest, over_cells, pressure
+from stockmodel.population.mortality import pressure
 from stockmodel.population.removals import removals
 from stockmodel.population.schedule import Schedule
 from stockmodel.population.stock import Stock
@@ -17,28 +17,20 @@ def _in_step(stock: Stock, step: int) -> np.ndarray:
 
 
 def with_fishing(stock: Stock, schedule: Schedule, catch: Array, rate: Array) -> Schedule:
-    """A year in which each fleet takes a catch or applies a rate. Either may be None."""
-
-    def part(values: Array, step: int) -> Array:
-        return None if values is None else values[_in_step(stock, step)]
-
-    return schedule._replace(
-        fishing=tuple(
-            fishing and fishing._replace(catch=part(catch, step), rate=part(rate, step))
-            for step, fishing in enumerate(schedule.fishing)
-        )
+    """A year in which each fleet takes a catch, by mass, or applies a rate. Either may be None."""
+    fishing = tuple(
+        step if step is None or step.mass is None else step._replace(weight=step.mass)
+        for step in schedule.fishing
     )
+    return schedule._replace(fishing=fishing).fished(stock, catch, rate)
 
 
 def relative_rates(stock: Stock, history: History, plan: dict[str, Array]) -> Array:
     """The fleets' mean rates in the fleet years, or those that would have given `split` then."""
-    caught, rates, available = removals(stock, history.schedule, history.years), [], []
-    for fleet in stock.fleets:
-        removal, fishing = caught[fleet.label], history.schedule.fishing[fleet.step]
-        assert fishing is not None
-        rates.append(removal.rate)
-        available.append(over_cells(removal.exposed * fishing.weight[:, None]))
-    rate, biomass = (jnp.stack(each) @ plan["fleet_years"] for each in (rates, available))
+    caught = removals(stock, history.schedule, history.years)
+    fleets = [caught[fleet.label] for fleet in stock.fleets]
+    rate = jnp.stack([fleet.rate for fleet in fleets]) @ plan["fleet_years"]
+    biomass = jnp.stack([fleet.available for fleet in fleets]) @ plan["fleet_years"]
     return jnp.where(plan["is_by_split"] > 0, plan["split"] / (biomass + TINY), rate)
 
 
@@ -46,7 +38,7 @@ def overall_rates(stock: Stock, schedule: Schedule, relative: Array, rate: Array
     """`relative`, scaled so that the year's U or F, as `annual_status` reports it, is `rate`."""
     peaks = jnp.stack(
         [
-            highest(pressure(relative[_in_step(stock, step)], fishing.selectivity))
+            pressure(relative[_in_step(stock, step)], fishing.selectivity).max()
             for step, fishing in enumerate(schedule.fishing)
             if fishing is not None
         ]
@@ -71,5 +63,5 @@ def own_rates(stock: Stock, schedule: Schedule, rates: Array) -> Array:
     for fleet in stock.fleets:
         fishing = schedule.fishing[fleet.step]
         assert fishing is not None
-        peaks.append(highest(fishing.selectivity[stock.fleets_in(fleet.step).index(fleet)]))
+        peaks.append(fishing.selectivity[stock.fleets_in(fleet.step).index(fleet)].max())
     return rates / (jnp.stack(peaks) + TINY)

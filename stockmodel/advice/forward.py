@@ -14,14 +14,13 @@ from stockmodel.objective.structure import Structure, View
 from stockmodel.objective.terms import Data, bind
 from stockmodel.packing import Layout, Packed, join
 from stockmodel.population.cycle import scan_years
-from stockmodel.population.equilibrium import per_recruit, without_fishing
-from stockmodel.population.growth import mean_weight
-from stockmodel.population.history import History, State, next_year, run_history
-from stockmodel.population.mortality import over_cells
+from stockmodel.population.equilibrium import per_recruit
+from stockmodel.population.history import History, State, next_year, run_history, steady_state
+from stockmodel.population.inputs import Inputs
 from stockmodel.population.removals import removals
 from stockmodel.population.schedule import Schedule, make_schedule
 from stockmodel.population.status import annual_status, reference_biomass
-from stockmodel.population.stock import Inputs
+from stockmodel.population.variation import column
 
 
 @dataclass(frozen=True)
@@ -46,17 +45,18 @@ def forecast(
 
 
 def _one_draw(static: Forecast, x: Array, noise: Arrays, plan: Arrays, data: Data) -> Arrays:
-    inputs = bind(static.structure, x, dict(data))
+    inputs = bind(static.structure, x, data)
     stock, past = inputs.stock, inputs.stock.years
     strengths = future_strengths(inputs, static.recruitment, plan, noise)
     if not static.long_run:
         with_future_events(inputs, plan, noise)
-    history = run_history(inputs, strengths)
+    schedule = make_schedule(inputs)
+    history = run_history(inputs, strengths, schedule)
     b0, productivity = reference_biomass(stock, history), history.productivity
     relative = relative_rates(stock, history, plan)
-    ahead = slice(-1 if static.long_run else past, None)
+    ahead = slice(-1 if static.long_run else past + 1, None)
     errors = lognormal_error(noise["survey"], plan["cv"])
-    q = inputs.values[static.survey_q] if static.survey_q else 1.0
+    q = column(inputs, static.survey_q)[-1] if static.survey_q else 1.0
     errors = q * jnp.where(plan["has_one_error"] > 0, errors[0], errors)
     per_fish = _per_fish(inputs, static.share_of, ahead)
 
@@ -66,10 +66,8 @@ def _one_draw(static: Forecast, x: Array, noise: Arrays, plan: Arrays, data: Dat
         if static.survey_lag:
             total = allowed_catch(plan["rule"], estimates[0], b0, previous) * year["is_free"]
         if static.share_of:
-            unfished = next_year(
-                stock, productivity, state, without_fishing(schedule), year["strength"]
-            )
-            biomass = over_cells(present(inputs, unfished[1], static.share_of) * year["per_fish"])
+            unfished = next_year(stock, productivity, state, schedule.unfished(), year["strength"])
+            biomass = (present(inputs, unfished[1], static.share_of) * year["per_fish"]).sum()
             total = (plan["share"] * biomass + plan["constant"]) * year["error"]
         catch = year["catch"] + total * plan["split"]
         rate = None
@@ -93,7 +91,7 @@ def _one_draw(static: Forecast, x: Array, noise: Arrays, plan: Arrays, data: Dat
 
     by_year = {key: plan[key] for key in ("catch", "rates", "rate", "is_free", "has_survey")}
     by_year |= {"strength": strengths[past:], "error": errors[past:], "per_fish": per_fish}
-    schedule = make_schedule(inputs, "years").rows(ahead)
+    schedule = schedule.rows(ahead)
     first = _unfished(inputs, history, schedule) if static.long_run else history.final
     estimates = (history.years.ssb * errors[:past])[past - static.survey_lag :]
     estimates = jnp.where(plan["known"] > 0, plan["known"], estimates)
@@ -104,10 +102,11 @@ def _one_draw(static: Forecast, x: Array, noise: Arrays, plan: Arrays, data: Dat
 def _per_fish(inputs: Inputs, view: View | None, ahead: slice) -> Array:
     if view is None:
         return None
-    per_fish = visibility(inputs, view) * mean_weight(inputs, view.step, "years")[:, None]
+    per_fish = visibility(inputs, view, by_mass=True)
     return per_fish if len(per_fish) == 1 else per_fish[ahead]
 
 
 def _unfished(inputs: Inputs, history: History, schedule: Schedule) -> State:
-    survivors, _ = per_recruit(inputs.stock, without_fishing(schedule).rows(0))
-    return State(history.productivity.r0 * survivors, jnp.ones_like(history.final.spawners))
+    survivors, _ = per_recruit(inputs.stock, schedule.unfished().rows(0))
+    r0, ssb0, _ = history.productivity
+    return steady_state(inputs.stock, r0 * survivors, ssb0, r0)

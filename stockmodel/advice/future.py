@@ -6,7 +6,8 @@ import numpy as np
 
 from stockmodel.formulas.arrays import TINY, Array
 from stockmodel.population import recruitment
-from stockmodel.population.stock import Inputs
+from stockmodel.population.inputs import Inputs
+from stockmodel.population.variation import deviations, placed, sigma
 
 Arrays = dict[str, Array]
 
@@ -35,14 +36,14 @@ def future_strengths(inputs: Inputs, method: str, plan: Arrays, noise: Arrays) -
     if method == "resample":
         new = own[(jnp.argmax(pool) + noise["uniform"] * pool.sum()).astype(int)]
     elif method == "process":
-        new = jnp.exp(_continued(inputs, own, plan["is_new"], noise["normal"]))
+        new = jnp.exp(_continued(inputs, plan["is_new"], noise["normal"]))
     elif method.startswith("lognormal"):
-        sigma = plan["sigma"]
+        spread = plan["sigma"]
         if method == "lognormal_empirical":
             logs = jnp.log(own + TINY)
             centred = logs - (logs * pool).sum() / pool.sum()
-            sigma = jnp.sqrt((pool * centred**2).sum() / jnp.maximum(pool.sum() - 1, 1))
-        new = jnp.exp(sigma * noise["normal"] - sigma**2 / 2)
+            spread = jnp.sqrt((pool * centred**2).sum() / jnp.maximum(pool.sum() - 1, 1))
+        new = jnp.exp(spread * noise["normal"] - spread**2 / 2)
     else:
         new = plan["given"]
     return jnp.where(plan["is_new"] > 0, new, own) * recruitment.environment(inputs)
@@ -61,30 +62,40 @@ def mean_strength(inputs: Inputs, method: str, plan: Arrays) -> Array:
     if method == "resample":
         return (_own(inputs) * plan["pool"]).sum() / plan["pool"].sum()
     if method == "process":
-        return jnp.exp(recruitment.sigma(inputs) ** 2 / 2 - recruitment.bias(inputs))
+        return jnp.exp(_spread(inputs)[0] ** 2 / 2 - _spread(inputs)[1])
     return plan["mean_given"]
 
 
 def _own(inputs: Inputs) -> Array:
-    return jnp.asarray(recruitment.strengths(inputs) / recruitment.environment(inputs))
+    return jnp.asarray(recruitment.own_strengths(inputs))
 
 
-def _continued(inputs: Inputs, own: Array, is_new: Array, normal: Array) -> Array:
+def _spread(inputs: Inputs) -> tuple[Array, Array]:
+    """Sigma, and what is taken from each new deviation: a bias correction, if any, is whole."""
+    settings = inputs.stock.recruitment
+    assert settings.deviations is not None
+    spread = sigma(inputs, settings.deviations)
+    return spread, spread**2 / 2 * settings.bias_correction
+
+
+def _continued(inputs: Inputs, is_new: Array, normal: Array) -> Array:
     """Log strengths from the fitted process, carrying on from the last deviation that is kept."""
-    sigma, bias = recruitment.sigma(inputs), recruitment.bias(inputs)
-    rho = inputs.values.get("recruitment.deviations.rho")
-    if rho is None:
-        return sigma * normal - bias
-    first = dict(inputs.stock.offsets)[recruitment.DEVIATIONS]
-    active = inputs.data[f"active/{recruitment.DEVIATIONS}"]
-    is_kept = (is_new == 0) & (jnp.pad(active, (first, len(normal) - first - len(active))) > 0)
+    (spread, bias), process = _spread(inputs), inputs.stock.recruitment.deviations
+    assert process is not None
+    if (rho := inputs.values.get(f"{process.path}.rho")) is None:
+        return spread * normal - bias
+    fitted, active = (
+        placed(each, process.years, len(normal))
+        for each in (deviations(inputs, process), inputs.data[f"active/{process.values}"])
+    )
 
     def follow(previous: Array, year: tuple[Array, ...]) -> tuple[Array, Array]:
-        drawn = rho * previous + jnp.sqrt(1 - rho**2) * sigma * year[0]
+        drawn = rho * previous + jnp.sqrt(1 - rho**2) * spread * year[0]
         deviation = jnp.where(year[1], year[2], drawn)
         return deviation, deviation
 
-    return jax.lax.scan(follow, sigma * normal[0], (normal, is_kept, jnp.log(own) + bias))[1] - bias
+    is_kept = (is_new == 0) & (active > 0)
+    return jax.lax.scan(follow, spread * normal[0], (normal, is_kept, fitted))[1] - bias
 
 
 def with_future_events(inputs: Inputs, plan: Arrays, noise: Arrays) -> None:
@@ -92,9 +103,9 @@ def with_future_events(inputs: Inputs, plan: Arrays, noise: Arrays) -> None:
     stock = inputs.stock
     is_future = np.arange(stock.horizon) >= stock.years
     for number, event in enumerate(stock.events):
-        struck = inputs.data[f"years/{event.path}"]
+        struck = inputs.data[f"mixture/{event.path}.extra"]
         chosen = jnp.floor(
             noise[f"event{number}"] / (plan["events"][number] + TINY) * struck.shape[1]
         )
         recurs = (chosen[:, None] == np.arange(struck.shape[1])) & is_future[:, None]
-        inputs.data[f"years/{event.path}"] = struck + recurs
+        inputs.data[f"mixture/{event.path}.extra"] = struck + jnp.pad(recurs, ((1, 0), (0, 0)))

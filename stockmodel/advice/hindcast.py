@@ -12,8 +12,9 @@ from stockmodel.objective.structure import Structure
 from stockmodel.objective.terms import bind
 from stockmodel.packing import Layout, Packed, join
 from stockmodel.population.history import run_history
+from stockmodel.population.schedule import make_schedule
 from stockmodel.runtime import compiled
-from stockmodel.spec.future import Future
+from stockmodel.spec.future import Future, past_catches
 
 
 def _expected(
@@ -21,21 +22,37 @@ def _expected(
 ) -> tuple[Array, Layout]:
     structure, method = static
     inputs = bind(structure, x, packed.unpacked())
-    history = run_history(inputs, median_strengths(inputs, method, plan))
-    before, after = (tuple(map(structure.stock.unroll, states)) for states in history.years[:2])
-    years = history.years._replace(before=before, after=after)
-    return join(expected_indices(structure, inputs, history, years))
+    schedule, stock = make_schedule(inputs), structure.stock
+    if stock.fleets:
+        later = schedule.fished(stock, plan["catch"], None).fishing
+        fishing = tuple(
+            own and new and own._replace(catch=new.catch + (0 if own.catch is None else own.catch))
+            for own, new in zip(schedule.fishing, later, strict=True)
+        )
+        schedule = schedule._replace(fishing=fishing)
+    if schedule.repeats is not None:
+        schedule = schedule._replace(repeats=schedule.repeats + plan["repeats"])
+    history = run_history(inputs, median_strengths(inputs, method, plan), schedule)
+    return join(expected_indices(structure, inputs, history))
 
 
 def hindcast(peel: Problem, x: np.ndarray) -> dict[str, list[float]]:
     """Each index's samples in the year after the peel, with new year classes at their median."""
-    spec, structure, place = peel.spec, peel.structure, len(peel.years)
-    if not structure.indices or place == structure.stock.years:
+    spec, place, population = peel.spec, len(peel.years), peel.spec.config.population
+    if not peel.structure.indices or place == len(population.years):
         return {}
-    future = Future.of(spec, peel.end_year)
-    catches = {key: rows for key, rows in Problem.build(spec).data.items() if key[:6] == "catch/"}
-    plan = recruitment_plan(spec, future, structure.stock.horizon)
-    arguments = x, plan, Packed.of(peel.data | catches | held_q(peel, x))
+    future, ahead = (
+        Future.of(spec, peel.end_year),
+        Problem.build(spec, end_year=peel.end_year, extra_years=1),
+    )
+    structure, is_future = ahead.structure, ahead.data["is_future"]
+    catches = past_catches(spec)
+    plan = recruitment_plan(spec, future, structure.stock.horizon) | {
+        "catch": np.pad(catches, ((1, 1), (0, 0))) * is_future[:, None],
+        "repeats": is_future
+        * (ahead.data["year"] > population.last_year - population.years_without_catch),
+    }
+    arguments = x, plan, Packed.of(ahead.data | held_q(peel, x))
     joined, layout = compiled(_expected, (structure, future.recruitment), *arguments)(*arguments)
     expected = layout.split(np.asarray(joined))
     return {

@@ -39,7 +39,7 @@ def fleet_plan(spec: Spec) -> Plan:
 def recruitment_plan(spec: Spec, future: Future, horizon: int) -> Plan:
     """For `horizon` years from the model's first. Given strengths repeat when they run out."""
     config, settings = spec.config, spec.config.projection.recruitment
-    spawned = config.population.first_year + np.arange(horizon) - config.lag
+    spawned = config.population.first_year + np.arange(horizon) - config.class_lag
     is_new = spawned >= future.first_new_class
     given = np.ones(horizon)
     given[is_new] = np.resize(settings.values or 1.0, is_new.sum())
@@ -58,7 +58,7 @@ def base_plan(spec: Spec, years: int) -> Plan:
     config, fleets = spec.config, len(spec.config.fishery)
     plan = {
         "events": [config.projection.events.get(label, 0.0) for label in config.mortality_event],
-        "last_catch": past_catches(spec)[-1].sum(),
+        "last_catch": past_catches(spec)[-1 - config.population.years_without_catch].sum(),
         **dict.fromkeys(("catch", "rates"), np.zeros((years, fleets))),
         **dict.fromkeys(("rate", "is_free", "has_survey"), np.zeros(years)),
         **dict.fromkeys(("cv", "share", "constant", "has_one_error"), 0.0),

@@ -16,7 +16,7 @@ from stockmodel.objective.structure import Structure
 from stockmodel.objective.terms import bind
 from stockmodel.packing import Layout, Packed, join
 from stockmodel.population import recruitment
-from stockmodel.population.equilibrium import per_recruit, without_fishing
+from stockmodel.population.equilibrium import per_recruit
 from stockmodel.population.history import run_history
 from stockmodel.population.schedule import make_schedule
 from stockmodel.population.status import annual_status, reference_biomass
@@ -39,14 +39,14 @@ def _equilibria(
     stock = structure.stock
 
     def one_draw(each: tuple[Array, Array]) -> tuple[Array, Layout]:
-        inputs = bind(structure, each[0], dict(data))
+        inputs = bind(structure, each[0], data)
         history = run_history(inputs)
-        r0, ssb0, steepness = history.productivity
-        b0, schedule = reference_biomass(stock, history), make_schedule(inputs, "years").rows(-1)
+        r0, ssb0, _ = history.productivity
+        b0, schedule = reference_biomass(stock, history), make_schedule(inputs).rows(-1)
         relative = relative_rates(stock, history, plan)
         strength = mean_strength(inputs, method, plan)
-        environment = jnp.ravel(jnp.asarray(recruitment.environment(inputs)))[-1]
-        unfished = per_recruit(stock, without_fishing(schedule))[1].ssb
+        environment = recruitment.environment(inputs)[-1]
+        unfished = per_recruit(stock, schedule.unfished())[1].ssb
 
         def at(rate: Array) -> tuple[Array, Layout]:
             fished = with_fishing(
@@ -54,8 +54,8 @@ def _equilibria(
             )
             status = annual_status(stock, fished, per_recruit(stock, fished)[1], b0)
             ratio = status["ssb"] * r0 / ssb0
-            steady = recruitment.STEADY_LEVELS[stock.recruitment_curve]
-            level = jnp.maximum(steady(ratio * strength * environment, steepness), 0.0)
+            steady = recruitment.CURVES[stock.recruitment.curve.kind].steady
+            level = jnp.maximum(steady(ratio * strength * environment, **schedule.curve), 0.0)
             recruits = r0 * level / (ratio + TINY)
             return join(
                 {

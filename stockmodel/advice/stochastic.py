@@ -13,6 +13,7 @@ from stockmodel.advice.plans import base_plan
 from stockmodel.advice.projection import Projector, is_below
 from stockmodel.objective.build import view_of
 from stockmodel.objective.structure import View
+from stockmodel.population.build import moment_of
 from stockmodel.spec.future import Future
 from stockmodel.spec.resolved import Spec
 
@@ -32,7 +33,13 @@ def biomass_view(spec: Spec) -> View:
     if config.yields.biomass:
         return view_of(config, config.yields.biomass)
     step = min(config.step_number(fishery.step) for fishery in config.fishery.values())
-    return View(step, 0.0, tuple(range(len(config.population.areas))), (), mature_only=True)
+    return View(
+        moment_of(config, config.cycle.steps[step], None),
+        0.0,
+        tuple(range(len(config.population.areas))),
+        (),
+        mature_only=True,
+    )
 
 
 def _best(simulate: Callable[[float], Outcome], highest: float, risk: float) -> Outcome | str:

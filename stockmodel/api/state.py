@@ -35,9 +35,7 @@ def float64() -> Iterator[None]:
 
 def as_sampled(spec: Spec) -> Spec:
     """The model that posterior draws belong to: `spec` itself, unless it has a bias ramp."""
-    if getattr(spec, "differs_in_sampling", False):
-        return replace(spec, is_sampled=True)  # type: ignore[call-arg]
-    return spec
+    return replace(spec, is_sampled=True) if spec.differs_in_sampling else spec
 
 
 @dataclass

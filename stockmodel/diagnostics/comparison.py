@@ -9,8 +9,9 @@ import numpy as np
 
 from stockmodel.formulas.section import TableReference
 from stockmodel.inference.sampling.convergence import arviz_statistics
-from stockmodel.spec.checks import DEVIATIONS_TERM, LAPLACE_TERM
-from stockmodel.spec.parameters import source
+from stockmodel.spec.checks import LAPLACE_TERM
+from stockmodel.spec.observation_checks import catch_errors, catch_label
+from stockmodel.spec.parameters import lookup, source
 from stockmodel.spec.resolved import NOT_FITTED, Spec, digest
 from stockmodel.spec.schema import Keys, Parameter, Section
 
@@ -33,6 +34,8 @@ def _describe(parameter: Parameter) -> str:
 def _settings(spec: Spec, item: Any, keys: Keys) -> Iterator[tuple[Keys, str]]:
     if isinstance(item, Parameter):
         yield keys, _describe(item)
+        for key in sorted(item.model_fields_set - set(Parameter.model_fields)):  # how it varies
+            yield from _settings(spec, getattr(item, key), (*keys, key))
     elif isinstance(item, TableReference):
         content = digest(spec.tables[".".join(keys[:-1])])[:6]
         yield keys, f"{PurePosixPath(item.file).name} (content {content})"
@@ -62,23 +65,36 @@ def differences(specs: dict[str, Spec]) -> dict[str, dict[str, str | None]]:
     return found
 
 
-def _weighting(spec: Spec, path: str, section: Any) -> Any:
+def _scored(spec: Spec) -> dict[str, tuple[str, Any]]:
+    """The label and the section of each data set, by the path of its table."""
+    found = {
+        f"{kind}.{label}": (label, section)
+        for kind in ("index", "composition")
+        for label, section in getattr(spec.config, kind).items()
+    }
+    catches = catch_errors(spec.config).items()
+    return found | {f"fishery.{k}": (catch_label(k), section) for k, section in catches}
+
+
+def _weighting(spec: Spec, section: Any) -> Any:
     """All that sets a data set's likelihood function; estimated errors are part of the model."""
-    entries = (spec.entries.get(f"{path}.{key}") for key in ("process_cv", "n_process", "theta"))
-    errors = [e and (source(spec.entries, e) or e).parameter.value for e in entries]
-    return section.likelihood, section.weight, errors
+
+    def fixed(value: Any) -> Any:
+        if not isinstance(value, Parameter):
+            return value
+        tied = lookup(spec.entries, value.same) if value.same else None
+        return (source(spec.entries, tied) or tied).parameter.value if tied else value.value
+
+    keys = ("likelihood", "weight", "spread", "tail_compression", "added_constant")
+    return [fixed(getattr(section, key, None)) for key in (*keys, *section.law.model_fields)]
 
 
 def why_not_comparable(specs: dict[str, Spec]) -> str | None:
     """None if all runs have the same data with the same weights, as AIC and LOO need."""
     data_sets = {
         label: {
-            f"{kind}.{name}": (
-                digest(spec.tables[f"{kind}.{name}"]),
-                _weighting(spec, f"{kind}.{name}", section),
-            )
-            for kind in ("index", "composition")
-            for name, section in getattr(spec.config, kind).items()
+            path: (digest(spec.tables[path]), _weighting(spec, section))
+            for path, (_, section) in _scored(spec).items()
         }
         for label, spec in specs.items()
     }
@@ -95,12 +111,16 @@ def why_not_comparable(specs: dict[str, Spec]) -> str | None:
 
 def aic(spec: Spec, fit: dict[str, Any]) -> float:
     """Twice the negative log-likelihood, marginal with random effects, plus 2 a parameter."""
-    labels = [*spec.config.index, *spec.config.composition]
-    labels += [DEVIATIONS_TERM, LAPLACE_TERM] if fit["random_effects"] else []
+    labels = {section.component or label for label, section in _scored(spec).values()}
+    for entry in spec.entries.values():
+        if fit["random_effects"] and entry.process and entry.process.is_random:
+            labels |= {entry.process.component_at(entry.path.removesuffix(".values")), LAPLACE_TERM}
     count = fit["free_parameters"] + sum(
         entry.parameter.nuisance for entry in spec.entries.values()
     )
-    return 2 * sum(fit["components"][label] for label in labels) + 2 * count
+    return (
+        2 * sum(value for label, value in fit["components"].items() if label in labels) + 2 * count
+    )
 
 
 def loo(log_likelihood: np.ndarray) -> dict[str, Any]:

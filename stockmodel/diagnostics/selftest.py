@@ -10,11 +10,11 @@ from stockmodel.diagnostics.batch import Batch, Outcome, Task
 from stockmodel.diagnostics.refit import Findings
 from stockmodel.diagnostics.simulation import simulate_tables, table_text
 from stockmodel.inference.mode import Mode, find_mode
+from stockmodel.objective.deviations import draw_deviations
 from stockmodel.objective.nuisance import with_own_errors
 from stockmodel.objective.problem import Problem, group
 from stockmodel.objective.replicates import predicted
 from stockmodel.objective.terms import bind
-from stockmodel.population import recruitment
 from stockmodel.spec.resolved import Spec
 
 _ATTEMPTS = 100
@@ -25,11 +25,13 @@ def _truth(problem: Problem, fitted: np.ndarray, random: np.random.Generator) ->
     places = np.flatnonzero(problem.parameters.random & problem.parameters.free)
     if len(places) == 0:
         return fitted
-    inputs, x = bind(problem.structure, fitted, dict(problem.data)), fitted.copy()
-    sigma, rho = recruitment.sigma(inputs), inputs.values.get("recruitment.deviations.rho", 0.0)
-    covariance = sigma**2 * rho ** np.abs(places[:, None] - places)
+    parameters, x = problem.parameters, fitted.copy()
+    inputs = bind(problem.structure, fitted, problem.data)
     for _ in range(_ATTEMPTS):
-        x[places] = np.linalg.cholesky(covariance) @ random.standard_normal(len(places))
+        for process in problem.structure.processes:
+            if (own := parameters.slices.get(process.values)) and parameters.random[own].any():
+                drawn = draw_deviations(inputs, process, random)
+                x[own] = np.where(parameters.free[own], drawn, x[own])
         if not any(gap.any() for gap in problem.outputs(x[None], ("shortfall/",)).values()):
             return x
     raise ValueError(f"None of {_ATTEMPTS} simulated stocks could supply the catches.")

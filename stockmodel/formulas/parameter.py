@@ -1,62 +1,15 @@
-"""Parameters and priors. A number is fixed; a table is estimated."""
+"""Parameters. A number is fixed; a table is estimated."""
 
 import math
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from stockmodel.formulas.priors import AnyPrior
+from stockmodel.formulas.priors.uniform import Uniform
 from stockmodel.formulas.section import Label, Numbers, Section, as_tuple
 
-
-def _positive(numbers: Numbers) -> Numbers:
-    if min(as_tuple(numbers)) <= 0:
-        raise ValueError("It must be above zero.")
-    return numbers
-
-
-PositiveNumbers = Annotated[Numbers, AfterValidator(_positive)]
-
-
-class PriorBase(Section):
-    """`label` names the prior's component of the objective."""
-
-    label: Label | None = None
-
-    def numbers(self) -> dict[str, Numbers]:
-        return {key: value for key, value in self if key not in ("type", "label")}
-
-
-class Uniform(PriorBase):
-    type: Literal["uniform"] = "uniform"
-
-
-class UniformLog(PriorBase):
-    type: Literal["uniform_log"]
-
-
-class Normal(PriorBase):
-    type: Literal["normal"]
-    mean: Numbers
-    sd: PositiveNumbers
-
-
-class Lognormal(PriorBase):
-    type: Literal["lognormal"]
-    mean: PositiveNumbers
-    cv: PositiveNumbers
-
-
-class Beta(PriorBase):
-    """A beta distribution stretched over (lower, upper)."""
-
-    type: Literal["beta"]
-    mean: Numbers
-    sd: PositiveNumbers
-    lower: Numbers = 0.0
-    upper: Numbers = 1.0
-
-
-Prior = Annotated[Uniform | UniformLog | Normal | Lognormal | Beta, Field(discriminator="type")]
+Prior = Annotated[AnyPrior, Field(discriminator="type")]
 
 
 class Parameter(Section):
@@ -69,6 +22,7 @@ class Parameter(Section):
     bounds: Annotated[list[Numbers], Field(min_length=2, max_length=2)] | None = None
     prior: Prior = Field(default_factory=Uniform)
     name: Label | None = None
+    names: list[Label] | Label | None = None  # of a vector's elements, or a pattern with {}
     phase: Annotated[int, Field(ge=1, le=100)] = 1
     fixed_in_sampling: bool = False
     _range: tuple[float, float, bool] = (-math.inf, math.inf, False)
@@ -89,7 +43,7 @@ class Parameter(Section):
                 'or { same = "..." } to tie it to another parameter.'
             )
         if self.start is None and not self.nuisance:
-            if extra := self.model_fields_set - {"value", "same", "nuisance", "name"}:
+            if extra := self.model_fields_set & {"bounds", "prior", "phase", "fixed_in_sampling"}:
                 raise ValueError(f"Only an estimated parameter takes {', '.join(sorted(extra))}.")
         elif self.bounds is None:
             raise ValueError("An estimated parameter needs bounds = [lower, upper].")
@@ -110,6 +64,11 @@ class Parameter(Section):
                     raise ValueError(f"{number:g} is not allowed. Keep it {allowed}.")
         self._range = (lower, upper, strict)
         return self
+
+    @property
+    def allowed(self) -> tuple[float, float]:
+        """The range that its place in the model allows."""
+        return self._range[:2]
 
     def check_source(self, source: "Parameter") -> None:
         source.model_copy().confine(*self._range)

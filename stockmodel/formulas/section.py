@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import (
     AfterValidator,
@@ -31,6 +31,7 @@ class Axis:
 
     name: str
     labels: tuple[int | float | str, ...]
+    years: tuple[int, ...] = ()  # each element's, if the labels are more than years
 
 
 class Section(BaseModel):
@@ -54,13 +55,18 @@ class Section(BaseModel):
         """The table that a short form stands for."""
         return raw
 
-    def axis(self, key: str, ages: range) -> Axis | None:
-        """The axis of the parameter `key` if it is a vector, given the model's ages."""
+    def axis(self, key: str, ages: range, years: range) -> Axis | None:
+        """The axis of the parameter `key` if it is a vector, given the model's ages and years."""
         return None
 
     def exactly_one(self, *keys: str) -> None:
         if sum(getattr(self, key) is not None for key in keys) != 1:
             raise ValueError(f"Give exactly one of {', '.join(keys)}.")
+
+
+def by_type(union: Any) -> dict[str, Any]:
+    """Each section of a union, by the word that its `type` takes."""
+    return {get_args(each.model_fields["type"].annotation)[0]: each for each in get_args(union)}
 
 
 def _number(raw: Any) -> float:
@@ -77,6 +83,12 @@ def read_numbers(raw: Any) -> float | tuple[float, ...]:
     if not raw:
         raise ValueError("The list is empty. Give one number, or one for each element.")
     return tuple(map(_number, raw))
+
+
+def _positive(numbers: float | tuple[float, ...]) -> float | tuple[float, ...]:
+    if min(as_tuple(numbers)) <= 0:
+        raise ValueError("It must be above zero.")
+    return numbers
 
 
 def _span(pair: list[int]) -> list[int]:
@@ -110,6 +122,7 @@ def inclusive(span: Sequence[int]) -> range:
 
 
 Numbers = Annotated[float | tuple[float, ...], PlainValidator(read_numbers)]
+PositiveNumbers = Annotated[Numbers, AfterValidator(_positive)]
 Whole = Annotated[int, Field(ge=0, le=9999)]
 Span = Annotated[list[Whole], AfterValidator(_span)]
 Years = Annotated[

@@ -6,12 +6,10 @@ import numpy as np
 
 from stockmodel.inference.mode import CONVERGED, SCALES, Mode
 from stockmodel.objective.problem import Problem, group
-from stockmodel.population.recruitment import DEVIATIONS
+from stockmodel.spec.future import is_recruitment
 
 HYPERSENSITIVE = 100.0
 """How many times SSB magnifies a relative change in the stock's size, where searches can fail."""
-MANAGEABLE = 10.0
-"""The magnification left in the shorter period that is suggested."""
 _NUDGE = 1e-9
 
 INNER_FAILURE = "The inner problem of the Laplace approximation found no mode of the random effects"
@@ -54,16 +52,14 @@ def _magnification(problem: Problem, x: np.ndarray) -> tuple[str, np.ndarray]:
     """
     parameters, years = problem.parameters, len(problem.years)
     paths = [path for path in SCALES if path in parameters.slices] or [
-        path
-        for path in parameters.slices
-        if path.startswith(("initial.", "recruitment.year_classes.values", DEVIATIONS))
+        e.path for e in parameters.entries if e.keys[0] == "initial" or is_recruitment(e)
     ]
     places = [(path, n) for path in paths for n in np.arange(len(x))[parameters.slices[path]]]
     if not places:
         return "", np.zeros(years)
     rows = np.repeat(x[None], len(places) + 1, axis=0)
-    for row, (path, place) in zip(rows, places, strict=False):
-        row[place] += _NUDGE * (1.0 if path.endswith(("log_r0", DEVIATIONS)) else x[place])
+    for row, (_, place) in zip(rows, places, strict=False):
+        row[place] += _NUDGE * (1.0 if parameters.is_log[place] else x[place])
     ssb = problem.outputs(rows, ("series/ssb",))["series/ssb"][:, :years]
     with np.errstate(all="ignore"):
         changes = np.nan_to_num(np.abs(ssb[:-1] / ssb[-1] - 1) / _NUDGE, posinf=0.0)
@@ -76,16 +72,16 @@ def _hypersensitive(mode: Mode) -> str:
     problem = mode.problem
     found = [_magnification(problem, x) for x in (mode.x, *mode.inner_failures[-1:])]
     name, changes = max(found, key=lambda each: each[1].max())
-    if not problem.structure.stock.fleets or changes.max() < HYPERSENSITIVE:
+    exact = [label for label, fishery in problem.spec.config.fishery.items() if not fishery.f]
+    if not exact or changes.max() < HYPERSENSITIVE:
         return ""
     worst = int(changes.argmax())
-    later = int(np.argmax(changes >= changes[worst] / MANAGEABLE))
     return (
         "Catches are taken exactly, and years of heavy fishing make the later biomass "
         f"hypersensitive to the parameters: where the search ended, a small change in {name} is "
-        f"magnified {changes[worst]:,.0f} times in the SSB of {problem.years[worst]}. Fit a "
-        f"shorter period: set population.first_year to about {problem.years[later]}, leave out "
-        'earlier data, and estimate the first year\'s numbers with [initial] type = "numbers".'
+        f"magnified {changes[worst]:,.0f} times in the SSB of {problem.years[worst]}. Make F a "
+        'parameter, with the catch observed with error: set f = "estimated" in '
+        f"{listing([f'[fishery.{label}]' for label in exact])}."
     )
 
 

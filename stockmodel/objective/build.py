@@ -11,18 +11,20 @@ from stockmodel.objective.data_sets import (
     build_index,
     data_set_arrays,
 )
-from stockmodel.objective.parameters import is_active
-from stockmodel.objective.structure import Block, Prior, Structure, View
+from stockmodel.objective.structure import Block, Penalty, Prior, Structure, View
 from stockmodel.objective.terms import Data, bind
 from stockmodel.population.build import (
     area_numbers,
     build_stock,
+    moment_of,
+    process_of,
     selectivity_of,
-    stock_data,
+    weight_of,
 )
-from stockmodel.population.recruitment import DEVIATIONS
+from stockmodel.population.data import stock_data
 from stockmodel.population.schedule import make_schedule
 from stockmodel.population.stock import Form
+from stockmodel.spec.future import Future, is_active
 from stockmodel.spec.parameters import Entry, lookup, source
 from stockmodel.spec.resolved import Spec
 from stockmodel.spec.schema import ModelFile
@@ -35,30 +37,39 @@ def _root(spec: Spec, path: str) -> Entry:
 
 def view_of(config: ModelFile, section: schema.View) -> View:
     return View(
-        config.step_number(section.step),
+        moment_of(config, section.step, section.growth),
         section.proportion,
         area_numbers(config, section.areas),
         selectivity_of(config, section.selectivity),
         section.mature_only,
-        section.growth,
-        section.weight_at_age,
+        weight_of(config, section.weight_at_age),
     )
 
 
-def _penalty(spec: Spec, label: str, section: Any) -> Form:
+def _bounded(spec: Spec, penalty: Any) -> list[Entry]:
+    """Those of a penalty's `parameters` that are estimated."""
+    entries = (lookup(spec.entries, name) for name in getattr(penalty, "parameters", ()))
+    return [entry for entry in entries if entry and entry.parameter.start is not None]
+
+
+def _penalty(spec: Spec, label: str, section: Any) -> Penalty:
     settings = section.settings()
+    if "parameters" in settings:
+        settings["parameters"] = tuple(entry.path for entry in _bounded(spec, section))
     if (entry := lookup(spec.entries, settings.get("parameter", ""))) and entry.axis:
         labels = entry.axis.labels
         first, last = map(labels.index, settings["span"] or (labels[0], labels[-1]))
         settings |= {"parameter": entry.path, "span": range(first, last + 1)}
-    return Form(section.type, label, (), tuple(settings.items()))
+    return Penalty(
+        section.component or label, Form(section.type, label, (), tuple(settings.items()))
+    )
 
 
 def build_structure(spec: Spec, extra_years: int) -> Structure:
     config, entries = spec.config, spec.entries.values()
     roots = {entry.path: _root(spec, entry.path) for entry in entries if entry.parameter.same}
     return Structure(
-        stock=build_stock(config, extra_years),
+        stock=build_stock(spec, extra_years),
         blocks=tuple(
             Block(entry.path, entry.size if entry.axis else None)
             for entry in entries
@@ -68,9 +79,7 @@ def build_structure(spec: Spec, extra_years: int) -> Structure:
         priors=tuple(
             Prior(entry.prior_label, Form(prior.type, entry.path, tuple(prior.numbers())))
             for entry in entries
-            if entry.parameter.bounds
-            and entry.path != DEVIATIONS
-            and (prior := entry.parameter.prior)
+            if entry.parameter.bounds and not entry.process and (prior := entry.parameter.prior)
         ),
         indices=tuple(
             build_index(spec, label, view_of(config, section))
@@ -81,6 +90,11 @@ def build_structure(spec: Spec, extra_years: int) -> Structure:
             for label, section in config.composition.items()
         ),
         catches=build_catches(spec),
+        processes=tuple(
+            process_of(config, entry.path.removesuffix(".values"), entry.process)
+            for entry in entries
+            if entry.process
+        ),
         penalties=tuple(_penalty(spec, *item) for item in config.penalty.items()),
     )
 
@@ -91,7 +105,7 @@ def _parameter_data(spec: Spec, end_year: int) -> Data:
         parameter, fixed = entry.parameter, _root(spec, path).parameter.value
         if fixed is not None:
             data[f"value/{path}"] = entry.spread(fixed) if entry.axis else np.array(fixed)
-        if entry.axis:
+        if entry.axis or entry.keys[-2] == "blocks":
             data[f"active/{path}"] = is_active(spec, entry, end_year).astype(float)
         if parameter.nuisance:
             data[f"bounds/{path}"] = np.array(parameter.bounds)
@@ -99,16 +113,19 @@ def _parameter_data(spec: Spec, end_year: int) -> Data:
             data[f"prior/{path}/{key}"] = np.array(numbers)
     for label, penalty in spec.config.penalty.items():
         data[f"multiplier/{label}"] = np.array(penalty.strength)
+        if bounds := [
+            list(map(e.spread, e.parameter.bounds or ())) for e in _bounded(spec, penalty)
+        ]:
+            data[f"limits/{label}"] = np.hstack(bounds)
     return data
 
 
 def build_data(spec: Spec, structure: Structure, start: np.ndarray, end_year: int) -> Data:
     """Every array that the program reads, with all that no estimate can change worked out."""
-    data = stock_data(spec, structure.stock, end_year)
+    data = stock_data(spec, structure.stock, Future.of(spec, end_year))
     data |= _parameter_data(spec, end_year) | data_set_arrays(spec, structure.data_sets, end_year)
     inputs = bind(structure, start, data)
     with np.errstate(all="ignore"):
-        make_schedule(inputs, "years")
-        make_schedule(inputs, "equilibrium")
+        make_schedule(inputs)
         observations.work_out_constants(structure, inputs)
-    return data
+    return inputs.data

@@ -9,19 +9,19 @@ from stockmodel.objective import observations
 from stockmodel.objective.classes import folded, with_constant
 from stockmodel.objective.observations import prepared, sampled_value
 from stockmodel.objective.structure import Catch, Composition, DataSet, Index, Structure
-from stockmodel.population.cycle import Year
 from stockmodel.population.history import History
+from stockmodel.population.inputs import Inputs
 from stockmodel.population.removals import Removal
-from stockmodel.population.stock import Form, Inputs
+from stockmodel.population.stock import Form
 
 
 def expected_values(
-    structure: Structure, inputs: Inputs, history: History, years: Year, caught: dict[str, Removal]
+    structure: Structure, inputs: Inputs, history: History, caught: dict[str, Removal]
 ) -> dict[str, Array]:
     """By data set: a value for each sample, or for a composition samples x classes."""
-    expected = expected_indices(structure, inputs, history, years)
+    expected = expected_indices(structure, inputs, history)
     for composition in structure.compositions:
-        numbers = observations.numbers_sampled(inputs, composition, years, caught)
+        numbers = observations.numbers_sampled(inputs, composition, history.years, caught)
         expected[composition.label] = _shares(
             inputs, composition, _pooled(inputs, composition, numbers)
         )
@@ -30,13 +30,11 @@ def expected_values(
     return expected
 
 
-def expected_indices(
-    structure: Structure, inputs: Inputs, history: History, years: Year
-) -> dict[str, Array]:
+def expected_indices(structure: Structure, inputs: Inputs, history: History) -> dict[str, Array]:
     """Nuisance q are worked out here, and added to the parameter values."""
     seen = {}
     for index in structure.indices:
-        level = observations.abundance(inputs, index, history, years)
+        level = observations.abundance(inputs, index, history)
         level = level + inputs.data[f"offset/{index.path}"]
         if index.has_power:
             level = level ** (1 + sampled_value(inputs, index, "power"))

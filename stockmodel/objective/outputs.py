@@ -3,14 +3,13 @@
 import jax.numpy as jnp
 
 from stockmodel.formulas.arrays import Array
-from stockmodel.objective.structure import Structure, View
+from stockmodel.objective.structure import Structure
 from stockmodel.objective.terms import Data, Evaluation, evaluate
-from stockmodel.population import recruitment
-from stockmodel.population.growth import mean_size, mean_weight
-from stockmodel.population.ogives import at_age
-from stockmodel.population.schedule import maturity, natural_mortality
-from stockmodel.population.status import annual_status, reference_biomass
-from stockmodel.population.stock import Fleet
+from stockmodel.population.growth import mean_size
+from stockmodel.population.natural_mortality import over_the_year
+from stockmodel.population.ogives import at_age, share_at_age, weight_at_age
+from stockmodel.population.status import annual_status, f_at_age, reference_biomass
+from stockmodel.population.variation import column, sigma
 
 
 def outputs(structure: Structure, x: Array, data: Data) -> dict[str, Array]:
@@ -19,6 +18,10 @@ def outputs(structure: Structure, x: Array, data: Data) -> dict[str, Array]:
     b0 = reference_biomass(structure.stock, history)
     series = annual_status(structure.stock, history.schedule, history.years, b0)
     series["year_class_strength"] = history.strengths
+    for each in structure.stock.variations:
+        # Vectors that vary are shown by age.
+        if jnp.size(values := column(evaluation.inputs, each.path)) == structure.stock.horizon + 1:
+            series[each.path] = values[1:]
     groups = {
         "component": {label: term.sum() for label, term in evaluation.terms.items()},
         "quantity": {"b0": b0} | _quantities(structure, evaluation),
@@ -51,13 +54,15 @@ def outputs(structure: Structure, x: Array, data: Data) -> dict[str, Array]:
 def _quantities(structure: Structure, evaluation: Evaluation) -> dict[str, Array]:
     values = evaluation.inputs.values
     found = {"r0": evaluation.history.productivity.r0}
-    if recruitment.DEVIATIONS in values:
-        sigma = recruitment.sigma(evaluation.inputs)
-        found |= {"log_r0": jnp.log(found["r0"]), "sigma_r": sigma, "log_sigma_r": jnp.log(sigma)}
+    if process := structure.stock.recruitment.deviations:
+        spread = sigma(evaluation.inputs, process)
+        found |= {"log_r0": jnp.log(found["r0"]), "sigma_r": spread, "log_sigma_r": jnp.log(spread)}
+    if evaluation.history.start.catches:
+        found["initial_ssb"] = evaluation.history.start.ssb
     if structure.stock.b0_basis != "unfished_ssb":
         found["unfished_ssb"] = evaluation.history.productivity.ssb0
     if "natural_mortality.difference" in values:
-        male, female = natural_mortality(evaluation.inputs, "equilibrium")[0, :, 0]
+        male, female = over_the_year(evaluation.inputs)[0, :, 0]
         found |= {"m_male": male, "m_female": female}
     for index in structure.indices:
         if index.nuisance:
@@ -68,20 +73,32 @@ def _quantities(structure: Structure, evaluation: Evaluation) -> dict[str, Array
 def _at_age(structure: Structure, evaluation: Evaluation) -> dict[str, Array]:
     """Arrays by year, sex and age, at the start of the spawning step's mortality."""
     stock, inputs, history = structure.stock, evaluation.inputs, evaluation.history
-    step = stock.spawning_step
-    found = {
-        "numbers": history.years.before[step].sum(axis=1),
-        "initial_numbers": history.initial.numbers.sum(axis=0)[None],
-        "natural_mortality": natural_mortality(inputs, "years"),
-        "maturity": maturity(inputs, step, "years"),
-        "weight": mean_weight(inputs, step, "years"),
+    spawning, partition = stock.spawning, stock.partition
+    moment = spawning.moment
+    by_year = {
+        "natural_mortality": over_the_year(inputs),
+        "maturity": share_at_age(inputs, stock.maturity, moment),
+        "weight": weight_at_age(inputs, spawning.weight, moment),
     }
     if stock.length_weight:
-        found["length"] = mean_size(inputs, step, "years")
-    views = [each.view for each in structure.data_sets if each.view and each.view.selectivity]
-    users: list[View | Fleet] = [*views, *stock.fleets]
-    for user in users:
-        path = user.selectivity[0].form.path
-        name = path.removesuffix(".male") if len(user.selectivity) == 2 else path
-        found[name] = at_age(inputs, user.selectivity, user.step, "years")
+        by_year["length"] = mean_size(inputs, moment)
+    views = [each.view for each in structure.data_sets if each.view]
+    uses = [(spawning.fecundity, moment)]
+    uses += [(ogive, view.moment) for view in views for ogive in (view.selectivity, view.weight)]
+    uses += [
+        (ogive, stock.moment(f.step)) for f in stock.fleets for ogive in (f.selectivity, f.weight)
+    ]
+    for ogive, when in uses:
+        if ogive:
+            path = ogive[0].form.path
+            by_year[path.removesuffix(".male") if len(ogive) == 2 else path] = at_age(
+                inputs, ogive, when
+            )
+    found = {
+        "numbers": partition.by_sex(history.years.before[moment.step]),
+        "initial_numbers": partition.by_sex(history.start.numbers)[None],
+        **{name: rows[1:] if len(rows) > 1 else rows for name, rows in by_year.items()},
+    }
+    if stock.fleets:
+        found["fishing_mortality"] = f_at_age(stock, history.schedule, history.years)
     return found

@@ -6,8 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from stockmodel.errors import refuse, suggest
-from stockmodel.population.recruitment import DEVIATIONS
-from stockmodel.spec.future import arrival_years, held_at_end, is_recruitment, last_in_peel
+from stockmodel.spec.future import held_at_end, is_active
 from stockmodel.spec.parameters import Entry
 from stockmodel.spec.resolved import Spec
 
@@ -52,9 +51,8 @@ class Parameters:
     def _places(self) -> dict[str, list[int]]:
         places: dict[str, list[int]] = {}
         for entry in self.entries:
-            for place, element in enumerate(entry.element_names, self.slices[entry.path].start):
-                by_path = entry.path + element[len(entry.name) :] * bool(entry.axis)
-                for name in {element, by_path, entry.name, entry.path}:
+            for place, aliases in enumerate(entry.aliases, self.slices[entry.path].start):
+                for name in aliases | {entry.name, entry.path}:
                     places.setdefault(name, []).append(place)
         return places
 
@@ -106,16 +104,6 @@ class Parameters:
         return np.where(self.is_logged, x, self._unit)
 
 
-def is_active(spec: Spec, entry: Entry, end_year: int) -> np.ndarray:
-    """Which elements belong to a model that ends in `end_year`."""
-    if entry.axis is None or entry.axis.name != "year":
-        return np.ones(entry.size, bool)
-    years = arrival_years(spec.config, entry)
-    if is_recruitment(entry):
-        end_year = last_in_peel(spec.config, int(years[-1]), end_year)
-    return years <= end_year
-
-
 def _start_and_bounds(spec: Spec, entry: Entry, end_year: int) -> np.ndarray:
     """In a peel, as many of the last year classes are held at the average as in the whole model."""
     parameter = entry.parameter
@@ -128,16 +116,14 @@ def _start_and_bounds(spec: Spec, entry: Entry, end_year: int) -> np.ndarray:
 
 def build_parameters(spec: Spec, end_year: int) -> Parameters:
     entries = tuple(e for e in spec.entries.values() if e.parameter.start is not None)
-    deviations = spec.config.recruitment.deviations
-    is_random = deviations is not None and deviations.method == "random"
     rows = [
         (
             *_start_and_bounds(spec, entry, end_year),
             is_active(spec, entry, end_year),
             entry.spread(entry.parameter.phase),
             entry.spread(entry.parameter.fixed_in_sampling),
-            entry.spread(is_random and entry.path == DEVIATIONS),
-            entry.spread(entry.keys[-1].startswith("log_") or entry.path == DEVIATIONS),
+            entry.spread(entry.process is not None and entry.process.is_random),
+            entry.spread(entry.is_log),
         )
         for entry in entries
     ]

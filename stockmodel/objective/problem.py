@@ -71,11 +71,13 @@ class Problem:
     @property
     def merged_ages(self) -> list[list[int]]:
         """Pairs of free initial numbers that merge in the plus group, of which data see the sum."""
-        parameters = self.parameters
+        parameters, stock = self.parameters, self.structure.stock
         ends = [
-            place.stop for path, place in parameters.slices.items() if path.startswith("initial.")
+            parameters.slices[entry.path].stop
+            for entry in parameters.entries
+            if entry.keys[0] == "initial" and entry.size == len(stock.ages)
         ]
-        pairs = [[end - 2, end - 1] for end in ends if self.structure.stock.plus_group]
+        pairs = [[end - 2, end - 1] for end in ends if stock.partition.plus_group]
         return [pair for pair in pairs if parameters.free[pair].all()]
 
     @cached_property

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from stockmodel.formulas.likelihoods import LIKELIHOODS, Likelihood
 from stockmodel.formulas.likelihoods.closed_q import ClosedForm
-from stockmodel.population.stock import Form, Ogive, Stock
+from stockmodel.population.stock import Form, Moment, Ogive, Process, Stock
 
 
 @dataclass(frozen=True)
@@ -22,16 +22,25 @@ class Prior:
 
 
 @dataclass(frozen=True)
+class Penalty:
+    component: str
+    form: Form  # whose path is the penalty's label
+
+
+@dataclass(frozen=True)
 class View:
     """Which fish a survey sees, and when."""
 
-    step: int
+    moment: Moment
     proportion: float | str  # a share of the step's mortality, or "mean"
     areas: tuple[int, ...]
     selectivity: Ogive
     mature_only: bool
-    growth: float | None = None  # the part of a year that is added to age, if not the step's
-    weight_at_age: str | None = None  # the label of its own weights
+    weight: Ogive = ()  # none if it follows from growth
+
+    @property
+    def step(self) -> int:
+        return self.moment.step
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -112,12 +121,13 @@ class Structure:
     indices: tuple[Index, ...]
     compositions: tuple[Composition, ...]
     catches: tuple[Catch, ...]
-    penalties: tuple[Form, ...]
+    processes: tuple[Process, ...]
+    penalties: tuple[Penalty, ...]
 
     @property
-    def estimated(self) -> tuple[str, ...]:
+    def estimated(self) -> frozenset[str]:
         """The paths whose values follow the parameter vector."""
-        return tuple(block.path for block in self.blocks) + tuple(path for path, _ in self.ties)
+        return frozenset([*(block.path for block in self.blocks), *dict(self.ties)])
 
     @property
     def data_sets(self) -> tuple[DataSet, ...]:

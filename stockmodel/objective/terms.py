@@ -6,15 +6,14 @@ import jax.numpy as jnp
 import numpy as np
 
 from stockmodel.formulas.arrays import Array
+from stockmodel.formulas.priors import PRIORS
+from stockmodel.objective.deviations import deviation_terms
 from stockmodel.objective.expected import expected_values, score
-from stockmodel.objective.penalties import PENALTIES
-from stockmodel.objective.priors import PRIORS
+from stockmodel.objective.penalties import PENALTIES, Scene
 from stockmodel.objective.structure import Structure
-from stockmodel.population import recruitment
 from stockmodel.population.history import History, run_history
+from stockmodel.population.inputs import CONSTANTS, Inputs, Values
 from stockmodel.population.removals import Removal, removals
-from stockmodel.population.stock import Inputs
-from stockmodel.spec.checks import DEVIATIONS_TERM
 
 Data = dict[str, Array]
 
@@ -36,34 +35,37 @@ def bind(structure: Structure, x: Array, data: Data) -> Inputs:
     for block, piece in zip(structure.blocks, pieces, strict=True):
         values[block.path] = piece if block.size else piece.reshape(())
     values |= {path: values[source] for path, source in structure.ties}
-    return Inputs(structure.stock, values, data, structure.estimated)
+    own = data | {CONSTANTS: dict(data.get(CONSTANTS, {}))}
+    return Inputs(structure.stock, Values(values, structure.estimated), own)
 
 
 def evaluate(structure: Structure, x: Array, data: Data) -> Evaluation:
-    inputs = bind(structure, x, dict(data))
+    inputs = bind(structure, x, data)
     history = run_history(inputs)
-    stock = structure.stock
-    before, after = (tuple(map(stock.unroll, states)) for states in history.years[:2])
-    years = history.years._replace(before=before, after=after)
-    caught = removals(stock, history.schedule.unrolled(stock), years)
+    caught = removals(structure.stock, history.schedule, history.years)
+    expected = expected_values(structure, inputs, history, caught)
+    pointwise = {
+        each.label: score(inputs, each, expected[each.label]) for each in structure.data_sets
+    }
 
-    expected = expected_values(structure, inputs, history, years, caught)
-    pointwise, terms = {}, dict[str, Array]()
-    for each in structure.data_sets:
-        pointwise[each.label] = score(inputs, each, expected[each.label])
-        terms[each.component] = terms.get(each.component, 0.0) + pointwise[each.label].sum()
-    if recruitment.DEVIATIONS in inputs.values:
-        terms[DEVIATIONS_TERM] = recruitment.deviation_density(inputs)
+    parts = [(each.component, pointwise[each.label].sum()) for each in structure.data_sets]
+    for process in structure.processes:
+        parts += deviation_terms(inputs, process).items()
     for prior in structure.priors:
         form = prior.form
         settings = {key: data[f"prior/{form.path}/{key}"] for key in form.keys}
-        each = PRIORS[form.kind](inputs.values[form.path], **settings)
-        term = (each * data.get(f"active/{form.path}", 1.0)).sum()
-        terms[prior.label] = terms.get(prior.label, 0.0) + term
+        each = PRIORS[form.kind].score(inputs.values[form.path], **settings)
+        parts.append((prior.label, (each * data.get(f"active/{form.path}", 1.0)).sum()))
     for penalty in structure.penalties:
-        term = PENALTIES[penalty.kind](inputs, caught, **dict(penalty.settings))
-        term = data[f"multiplier/{penalty.path}"] * term
-        terms[penalty.path] = terms.get(penalty.path, 0.0) + term
+        form = penalty.form
+        term = PENALTIES[form.kind](
+            Scene(form.path, inputs, history, caught), **dict(form.settings)
+        )
+        parts.append((penalty.component, data[f"multiplier/{form.path}"] * term))
+
+    terms: dict[str, Array] = {}
+    for component, term in parts:
+        terms[component] = terms[component] + term if component in terms else term
     return Evaluation(inputs, history, caught, expected, pointwise, terms)
 
 

@@ -7,7 +7,7 @@ from jax.ad_checkpoint import checkpoint_name
 
 from stockmodel.formulas.arrays import TINY, Array
 from stockmodel.population.linear import solve_small
-from stockmodel.population.mortality import Fishing, over_cells, pressure
+from stockmodel.population.mortality import Fishing, pressure
 
 SOLVED = "solved"
 """Marks what the backward pass should keep, and not solve for again."""
@@ -20,11 +20,11 @@ def mean_survival(total: Array) -> Array:
 
 
 def total_mortality(fishing: Fishing, rate: Array) -> Array:
-    return fishing.natural[..., None, :, :] + pressure(rate, fishing.selectivity)
+    return fishing.natural + pressure(rate, fishing.selectivity)
 
 
 def _shortfall(biomass: Array, fishing: Fishing, rate: Array) -> Array:
-    available = over_cells(biomass * mean_survival(total_mortality(fishing, rate)))
+    available = (biomass * mean_survival(total_mortality(fishing, rate))).sum(axis=-1)
     return fishing.catch - rate * available
 
 
@@ -33,9 +33,9 @@ def _linearised(biomass: Array, fishing: Fishing, rate: Array) -> tuple[Array, A
     total = total_mortality(fishing, rate) + 1e-30
     alive = mean_survival(total)
     slope = jnp.where(total < 1e-6, -0.5, (1 - alive * (1 + total)) / total)
-    available = over_cells(biomass * alive)
+    available = (biomass * alive).sum(axis=-1)
     shortfall = fishing.catch - rate * available
-    shared = over_cells((biomass * slope)[:, None] * fishing.selectivity)
+    shared = ((biomass * slope)[:, None] * fishing.selectivity).sum(axis=-1)
     return shortfall, np.eye(len(rate)) * (available + TINY) + rate[:, None] * shared
 
 
@@ -64,7 +64,7 @@ def _limited_step(jacobian: Array, shortfall: Array, room: Array) -> Array:
 
 def _solve(biomass: Array, fishing: Fishing) -> Array:
     """Newton's method, from the F that would do if fishing itself did not thin the stock."""
-    unfished = over_cells(biomass * mean_survival(fishing.natural))
+    unfished = (biomass * mean_survival(fishing.natural)).sum(axis=-1)
     lowest = jnp.minimum(fishing.catch / (unfished + TINY), fishing.limit)
 
     def improve(state: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
@@ -94,7 +94,11 @@ def hybrid_f(numbers: Array, fishing: Fishing) -> Array:
 
 def deplete(numbers: Array, fishing: Fishing) -> tuple[Array, Array]:
     """The survivors of a step, and each fleet's F."""
-    rate = 0.0 if fishing.catch is None else hybrid_f(numbers, fishing)
-    if fishing.rate is not None:
-        rate = jnp.minimum(rate + fishing.rate, fishing.limit)
+    if fishing.rate is None:
+        rate = hybrid_f(numbers, fishing)
+    else:
+        rate = jnp.where(fishing.rate > fishing.limit, fishing.limit, fishing.rate)
+        if fishing.catch is not None:  # To the fleets with a catch, the others are like M.
+            rest = {"natural": total_mortality(fishing, rate), "limit": fishing.limit - rate}
+            rate += hybrid_f(numbers, fishing._replace(**rest))
     return numbers * jnp.exp(-total_mortality(fishing, rate)), rate

@@ -4,12 +4,10 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import jax
-import jax.numpy as jnp
-import numpy as np
 
 from stockmodel.formulas.arrays import Array
 from stockmodel.population.baranov import SOLVED, deplete
-from stockmodel.population.mortality import exploit, over_cells, partway
+from stockmodel.population.mortality import exploit, partway
 from stockmodel.population.schedule import Schedule
 from stockmodel.population.stock import Stock
 
@@ -24,48 +22,52 @@ class Year(NamedTuple):
     recruits: Array
 
 
-def grow_older(stock: Stock, numbers: Array) -> Array:
-    """The last axis is the ages, or the sexes and ages of an unrolled state."""
-    ages = np.resize(stock.ages, numbers.shape[-1])
-    older = jnp.concatenate([jnp.zeros_like(numbers[..., :1]), numbers[..., :-1]], axis=-1)
-    older = older * (ages > stock.ages[0])
-    return older + numbers * (ages == stock.ages[-1]) if stock.plus_group else older
+def _lived_through(
+    stock: Stock, step: int, numbers: Array, schedule: Schedule
+) -> tuple[Array, Array, Array]:
+    """A step's transfers and mortality: the numbers before and after the latter, and the rates."""
+    for transfer, share in zip(stock.transfers, schedule.transfers, strict=True):
+        if transfer.step == step:
+            movers = numbers * share
+            numbers = numbers - movers + stock.partition.moved(movers, transfer.routes)
+    natural, fishing = schedule.natural[step], schedule.fishing[step]
+    if fishing is None:
+        return numbers, numbers * natural**2, None
+    if stock.baranov:
+        return numbers, *deplete(numbers, fishing)
+    return numbers, *exploit(stock, step, numbers, natural, fishing)
+
+
+def _spawning_biomass(stock: Stock, before: Array, after: Array, schedule: Schedule) -> Array:
+    return (partway(stock, before, after, stock.spawning.proportion) * schedule.spawning).sum(-1)
 
 
 def advance(
     stock: Stock, numbers: Array, schedule: Schedule, recruit: Callable[[Array], Array]
 ) -> Year:
-    """One year. Within a step: ageing, recruitment, migration, then mortality.
+    """One year. Within a step: ageing, recruitment, transfers, then mortality.
 
-    `recruit` is given this year's spawning biomass, or None if spawning is still to come.
+    `recruit` is given this year's spawning biomass, or None if spawning is still to come. If
+    recruits are spawned in the step in which they arrive, that is the SSB without them.
     """
-    before, after, rates = [], [], []
+    steps = []
     ssb = recruits = None
     for step in stock.steps:
         if step == stock.ageing_step:
-            numbers = grow_older(stock, numbers)
-        if step == stock.recruitment_step:
+            numbers = stock.partition.older(numbers)
+        if step == stock.recruitment.step:
+            if stock.spawns_first:
+                early = schedule if stock.spawning.proportion else schedule.unfished()
+                parents = _lived_through(stock, step, numbers, early)
+                ssb = _spawning_biomass(stock, *parents[:2], schedule)
             recruits = recruit(ssb)
             numbers = numbers + recruits * schedule.arrivals
-        for migration, share in zip(stock.migrations, schedule.migration, strict=True):
-            if migration.step == step:
-                flow = stock.area_mask((migration.target,)) - stock.area_mask((migration.source,))
-                movers = numbers.reshape(stock.shape)[migration.source] * share
-                numbers = numbers + (flow * movers).reshape(numbers.shape)
-        before.append(numbers)
-        natural, fishing = schedule.natural[step], schedule.fishing[step]
-        if fishing is None:
-            numbers, rate = numbers * natural**2, None
-        elif stock.baranov:
-            numbers, rate = deplete(numbers, fishing)
-        else:
-            numbers, rate = exploit(stock, step, numbers, natural, fishing)
-        after.append(numbers)
-        rates.append(rate)
-        if step == stock.spawning_step:
-            spawners = partway(stock, before[-1], numbers, stock.spawning_proportion)
-            ssb = over_cells(spawners * schedule.spawning)
-    return Year(tuple(before), tuple(after), tuple(rates), ssb, recruits)
+        before, numbers, rate = _lived_through(stock, step, numbers, schedule)
+        steps.append((before, numbers, rate))
+        if step == stock.spawning.moment.step and ssb is None:
+            ssb = _spawning_biomass(stock, before, numbers, schedule)
+    befores, afters, rates = zip(*steps, strict=True)
+    return Year(befores, afters, rates, ssb, recruits)
 
 
 def scan_years(

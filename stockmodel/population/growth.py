@@ -1,49 +1,17 @@
 """Length and weight at age. Arrays are year x sex x age, with length 1 where they do not vary."""
 
-from collections.abc import Callable
 from statistics import NormalDist
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from stockmodel.formulas.arrays import Array, library
-from stockmodel.population.stock import Inputs, Period
+from stockmodel.formulas.growth import GROWTH_CURVES
+from stockmodel.population.inputs import Inputs, derived
+from stockmodel.population.stock import Form, Moment
+from stockmodel.population.variation import by_year, parameters_by_year
 
 Part = TypeVar("Part")
-
-
-def von_bertalanffy(age: Array, linf: Array, k: Array, t0: Array = None, l0: Array = None) -> Array:
-    """L = linf (1 - e^(-k (age - t0))), or linf - (linf - l0) e^(-k age)."""
-    xp = library(linf, k, t0)
-    if t0 is None:
-        return linf - (linf - l0) * xp.exp(-k * age)
-    return linf * (1 - xp.exp(-k * (age - t0)))
-
-
-def schnute(
-    age: Array, y1: Array, y2: Array, tau1: Array, tau2: Array, a: Array, b: Array
-) -> Array:
-    """L^b = y1^b + (y2^b - y1^b) (1 - e^(-a (age - tau1))) / (1 - e^(-a (tau2 - tau1))).
-
-    Written so that it passes smoothly through its limits at a = 0 and b = 0.
-    """
-    xp = library(y1, y2, tau1, tau2, a, b)
-    share = _expm1_over(-a, age - tau1) / _expm1_over(-a, tau2 - tau1)
-    power = share * _expm1_over(b, xp.log(y2 / y1))
-    near_zero = xp.abs(b) < 1e-7
-    exact = xp.log1p(xp.maximum(b * power, 1e-12 - 1)) / xp.where(near_zero, 1.0, b)
-    return y1 * xp.exp(xp.where(near_zero, power * (1 - b * power / 2), exact))
-
-
-def _expm1_over(rate: Array, x: Array) -> Array:
-    """(e^(rate x) - 1) / rate, which is x when the rate is zero."""
-    xp = library(rate, x)
-    near_zero = xp.abs(rate) < 1e-7
-    exact = xp.expm1(rate * x) / xp.where(near_zero, 1.0, rate)
-    return xp.where(near_zero, x * (1 + rate * x / 2), exact)
-
-
-CURVES: dict[str, Callable[..., Array]] = {"von_bertalanffy": von_bertalanffy, "schnute": schnute}
 
 
 def of_sex(parts: tuple[Part, ...], sex: int) -> Part:
@@ -56,52 +24,89 @@ def join_sexes(parts: list[Array]) -> Array:
     return xp.stack(xp.broadcast_arrays(*parts), axis=1)
 
 
-def _size(inputs: Inputs, sex: int, step: int, period: Period) -> Array:
+def _curve_parameters(inputs: Inputs, form: Form) -> dict[str, Any]:
+    given = parameters_by_year(inputs, form)
+    return {key: value for key, value in given.items() if not key.startswith("cv")}
+
+
+def growth_shape(inputs: Inputs, sex: int) -> tuple[Array, Array, Array]:
+    """Linf, k and the power of the growth curve."""
+    form = of_sex(inputs.stock.growth, sex)
+    return GROWTH_CURVES[form.kind].shape(**_curve_parameters(inputs, form))
+
+
+def _on_curve(inputs: Inputs, form: Form, age: np.ndarray) -> Array:
+    curve, given = GROWTH_CURVES[form.kind], _curve_parameters(inputs, form)
+    if offset := form.setting("age_offset"):
+        age = np.maximum(age + offset, 0.0)
+    if (until := form.setting("linear_until")) is None:
+        return curve.length(age, **given)
+    length, first = curve.length(np.maximum(age, until), **given), form.setting("length_at_zero")
+    return first + (length - first) * np.minimum(age / until, 1.0)
+
+
+def _plus_group_length(inputs: Inputs, sex: int, growth: float) -> Array:
+    """The mean over the ages in it at the start of the year, grown on along the curve."""
+    form, last = of_sex(inputs.stock.growth, sex), inputs.stock.ages[-1]
+    kind, decay = form.setting("plus_group")
+    (linf, k, power), first = (
+        growth_shape(inputs, sex),
+        _on_curve(inputs, form, np.full((1, 1), last)),
+    )
+    xp, older = library(linf, k, first), np.arange(last * (1 if kind == "linear" else 2) + 1)
+    grown = older / last if kind == "linear" else 1 - xp.exp(-k * older)
+    shares = np.exp(-decay * older) / np.exp(-decay * older).sum()
+    mean = first + (linf - first) * (grown * shares).sum(axis=-1, keepdims=True)
+    return (linf**power + (mean**power - linf**power) * xp.exp(-k * growth)) ** (1 / power)
+
+
+@derived
+def size(inputs: Inputs, sex: int, moment: Moment) -> Array:
     """Mean length, or weight if that is what the model gives, by year and age."""
-    stock = inputs.stock
-    form = of_sex(stock.growth, sex)
+    form, ages = of_sex(inputs.stock.growth, sex), np.array(inputs.stock.ages, float)[None]
     if form.kind == "weights":
-        return inputs.values[f"{form.path}.values"][None]
-    if form.kind not in CURVES:
-        return inputs.data[f"size/{period}/{step}/{sex}"]
-    age = np.array(stock.ages, float)[None] + stock.growth_shares[step]
-    keys = (key for key in form.keys if not key.startswith("cv"))
-    length = CURVES[form.kind](age, **{key: inputs.values[f"{form.path}.{key}"] for key in keys})
-    return library(length).maximum(length, 1e-9)
+        return by_year(inputs, f"{form.path}.values").reshape(-1, ages.size)
+    if form.kind not in GROWTH_CURVES:
+        return inputs.data["sizes"][moment.step, sex]
+    length = _on_curve(inputs, form, ages + moment.growth)
+    xp = library(length)
+    if form.setting("plus_group"):
+        length = xp.where(
+            ages == ages.max(), _plus_group_length(inputs, sex, moment.growth), length
+        )
+    return xp.maximum(length, 1e-9)
 
 
 def _cv(inputs: Inputs, sex: int, by: Array = None) -> Array:
     """The cv of length. One that changes is linear in age, or in the mean lengths `by`."""
-    given = inputs.arguments(of_sex(inputs.stock.growth, sex))
-    if given["distribution"] == "none":
+    form = of_sex(inputs.stock.growth, sex)
+    if form.setting("distribution") == "none":
         return np.zeros(())
-    if "cv_last" not in given:
-        return given["cv"]
+    first = by_year(inputs, f"{form.path}.cv")
+    if "cv_last" not in form.keys:
+        return first
     by = np.array(inputs.stock.ages, float) if by is None else by
     along = (by - by[..., :1]) / (by[..., -1:] - by[..., :1])
-    return given["cv"] + along * (given["cv_last"] - given["cv"])
+    return first + along * (by_year(inputs, f"{form.path}.cv_last") - first)
 
 
-def mean_size(inputs: Inputs, step: int, period: Period) -> Array:
-    return join_sexes([_size(inputs, sex, step, period) for sex in range(inputs.stock.sexes)])
+def mean_size(inputs: Inputs, moment: Moment) -> Array:
+    return join_sexes([size(inputs, sex, moment) for sex in range(inputs.stock.sexes)])
 
 
-def mean_weight(inputs: Inputs, step: int, period: Period) -> Array:
+@derived
+def mean_weight(inputs: Inputs, moment: Moment) -> Array:
     """a L^b (1 + cv^2)^(b (b - 1) / 2): the mean over the spread of length at age."""
 
     def one_sex(sex: int) -> Array:
-        size = _size(inputs, sex, step, period)
+        mean = size(inputs, sex, moment)
         if not inputs.stock.length_weight:
-            return size
-        allometry = inputs.arguments(of_sex(inputs.stock.length_weight, sex))
+            return mean
+        allometry = parameters_by_year(inputs, of_sex(inputs.stock.length_weight, sex))
         a, b = allometry["a"], allometry["b"]
-        return a * size**b * (1 + _cv(inputs, sex) ** 2) ** (b * (b - 1) / 2)
+        return a * mean**b * (1 + _cv(inputs, sex) ** 2) ** (b * (b - 1) / 2)
 
-    return inputs.once(
-        f"weight/{period}/{step}",
-        ("growth.", "length_weight."),
-        lambda: join_sexes([one_sex(sex) for sex in range(inputs.stock.sexes)]),
-    )
+    return join_sexes([one_sex(sex) for sex in range(inputs.stock.sexes)])
 
 
 def normal_quantiles(count: int, approximate: bool) -> np.ndarray:
@@ -114,20 +119,17 @@ def normal_quantiles(count: int, approximate: bool) -> np.ndarray:
     return np.where(shares < 0.5, -size, size)
 
 
-def length_quantiles(inputs: Inputs, sex: int, step: int, period: Period) -> Array:
+@derived
+def length_quantiles(inputs: Inputs, sex: int, moment: Moment) -> Array:
     """Evenly spaced quantiles of length at age: quantile x year x age."""
-
-    def compute() -> Array:
-        form, mean = of_sex(inputs.stock.growth, sex), _size(inputs, sex, step, period)
-        cv = _cv(inputs, sex, mean if form.setting("cv_by") == "length" else None)
-        count, approximate = form.setting("quantiles"), form.setting("approximate")
-        if approximate and count == 1:
-            return mean[None]
-        z = normal_quantiles(count, approximate)[:, None, None]
-        if form.setting("distribution") != "lognormal":
-            return mean * (1 + cv * z)
-        xp = library(cv)
-        variance = xp.log1p(cv**2)
-        return mean * xp.exp(xp.sqrt(variance + 1e-300) * z - variance / 2)
-
-    return inputs.once(f"quantiles/{period}/{step}/{sex}", ("growth.",), compute)
+    form, mean = of_sex(inputs.stock.growth, sex), size(inputs, sex, moment)
+    cv = _cv(inputs, sex, mean if form.setting("cv_by") == "length" else None)
+    count, approximate = form.setting("quantiles"), form.setting("approximate")
+    if approximate and count == 1:
+        return mean[None]
+    z = normal_quantiles(count, approximate)[:, None, None]
+    if form.setting("distribution") != "lognormal":
+        return mean * (1 + cv * z)
+    xp = library(cv)
+    variance = xp.log1p(cv**2)
+    return mean * xp.exp(xp.sqrt(variance + 1e-300) * z - variance / 2)

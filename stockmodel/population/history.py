@@ -3,102 +3,96 @@
 from typing import NamedTuple
 
 import jax.numpy as jnp
-import numpy as np
 
-from stockmodel.formulas.arrays import TINY, Array
+from stockmodel.formulas.arrays import Array
 from stockmodel.population import recruitment
 from stockmodel.population.cycle import Year, advance, scan_years
-from stockmodel.population.equilibrium import approximately, per_recruit, without_fishing
+from stockmodel.population.initial import Productivity, Start, start
+from stockmodel.population.inputs import Inputs
 from stockmodel.population.schedule import Schedule, make_schedule
-from stockmodel.population.stock import Inputs, Stock
-
-
-class Productivity(NamedTuple):
-    """The stock-recruit curve's parameters. `ssb0` is the unfished spawning biomass."""
-
-    r0: Array
-    ssb0: Array
-    steepness: Array
+from stockmodel.population.stock import Stock
 
 
 class State(NamedTuple):
     numbers: Array
-    spawners: Array  # SSB over its unfished level in the last `lag` years, oldest first
+    pending: Array  # for each of the last `lag` years, oldest first: SSB, or the recruits spawned
+    rates: tuple[Array, ...]  # last year's by step, if a year may repeat them
 
 
 class History(NamedTuple):
-    productivity: Productivity
-    schedule: Schedule
-    strengths: Array  # by year of recruitment
-    initial: State
+    start: Start
+    schedule: Schedule  # with a row for each fitted year, and none for the unfished state
+    strengths: Array  # by year, over the horizon
     final: State
     years: Year  # each array with a leading axis of years
+
+    @property
+    def productivity(self) -> Productivity:
+        return self.start.productivity
+
+
+def steady_state(stock: Stock, numbers: Array, ssb: Array, recruits: Array) -> State:
+    """After years of this SSB and these recruits."""
+    settings = stock.recruitment
+    waits = settings.count_at_spawning or settings.curve.kind != "constant"
+    pending = jnp.full(settings.lag * waits, recruits if settings.count_at_spawning else ssb, float)
+    rates = tuple(jnp.zeros(len(stock.fleets_in(step))) for step in stock.steps)
+    return State(numbers, pending, rates if stock.repeats_rates else ())
 
 
 def next_year(
     stock: Stock, productivity: Productivity, state: State, schedule: Schedule, strength: Array
 ) -> tuple[State, Year]:
     """Advance one year, with recruits from the stock-recruit curve times `strength`."""
-    r0, ssb0, steepness = productivity
+    (r0, ssb0, offset), settings = productivity, stock.recruitment
+
+    def spawned(ssb: Array) -> Array:
+        level = None if ssb is None else (ssb + offset) * (1 / ssb0)
+        return (
+            r0
+            * strength
+            * recruitment.CURVES[settings.curve.kind].recruits(level, **schedule.curve)
+        )
 
     def recruit(ssb: Array) -> Array:
-        if stock.recruitment_curve == "constant":
-            return r0 * strength
-        level = state.spawners[0] if stock.lag else ssb / ssb0
-        return r0 * strength * recruitment.CURVES[stock.recruitment_curve](level, steepness)
+        if settings.count_at_spawning:
+            return state.pending[0]
+        return spawned(state.pending[0] if len(state.pending) else ssb)
 
+    if schedule.repeats is not None:
+        fishing = tuple(
+            step
+            and step._replace(
+                rate=schedule.repeats * last + (0 if step.rate is None else step.rate)
+            )
+            for step, last in zip(schedule.fishing, state.rates, strict=True)
+        )
+        schedule = schedule._replace(fishing=fishing)
     year = advance(stock, state.numbers, schedule, recruit)
-    spawners = state.spawners
-    if len(spawners):
-        spawners = jnp.concatenate([spawners[1:], (year.ssb / ssb0)[None]])
-    return State(year.after[-1], spawners), year
+    if settings.count_at_spawning:
+        year = year._replace(recruits=spawned(year.ssb))
+    pending = state.pending
+    if len(pending):
+        newest = year.recruits if settings.count_at_spawning else year.ssb
+        pending = jnp.concatenate([pending[1:], newest[None]])
+    rates = tuple(
+        old if new is None else new for old, new in zip(state.rates, year.rate, strict=False)
+    )
+    return State(year.after[-1], pending, rates), year
 
 
-def start(inputs: Inputs, first_strength: Array) -> tuple[Productivity, State]:
-    """The unfished level, and the state at the end of the year before the first."""
-    stock, values = inputs.stock, inputs.values
-    schedule = without_fishing(make_schedule(inputs, "equilibrium")).rows(0)
-    survivors, steady = per_recruit(stock, schedule)
-    if stock.approximate_equilibrium:
-        survivors, steady = approximately(stock, schedule, survivors)
-    if "recruitment.b0" in values:
-        r0 = values["recruitment.b0"] / steady.ssb
-    elif "recruitment.r0" in values:
-        r0 = values["recruitment.r0"]
-    else:
-        r0 = jnp.exp(values["recruitment.log_r0"])
-    productivity = Productivity(r0, r0 * steady.ssb, values.get("recruitment.steepness"))
-
-    numbers, level = r0 * survivors, 1.0
-    if stock.initial == "first_recruitment":
-        numbers = numbers * first_strength
-    elif stock.initial == "numbers":
-        keys = ("male", "female") if stock.sexes == 2 else ("numbers",)
-        numbers = jnp.stack([values[f"initial.{key}"] for key in keys])[None]
-        if stock.areas > 1:
-            # An age that is empty at the year's end is shared among areas as recruits are.
-            spread = survivors + TINY * np.array(stock.recruitment_shares)[:, None, None]
-            numbers = numbers * spread / spread.sum(axis=0)
-        level = advance(stock, numbers, schedule, lambda _: 0.0).ssb / productivity.ssb0
-    remembered = 0 if stock.recruitment_curve == "constant" else stock.lag
-    return productivity, State(numbers, jnp.full(remembered, level, dtype=float))
-
-
-def run_history(inputs: Inputs, strengths: Array = None) -> History:
-    """The fitted years. `strengths` replaces the model's own, as when a projection redraws some."""
+def run_history(
+    inputs: Inputs, strengths: Array = None, schedule: Schedule | None = None
+) -> History:
+    """The fitted years. A projection or a hindcast gives its own `strengths` and `schedule`."""
     stock = inputs.stock
     strengths = recruitment.strengths(inputs) if strengths is None else strengths
-    productivity, initial = start(inputs, strengths[0])
-    schedule = make_schedule(inputs, "years")
+    schedule = schedule or make_schedule(inputs)
+    first, fitted = start(inputs, schedule, strengths[0]), schedule.rows(slice(1, stock.years + 1))
     final, years = scan_years(
-        lambda state, drivers: next_year(stock, productivity, state, *drivers),
-        initial._replace(numbers=stock.unroll(initial.numbers)),
-        (schedule.unrolled(stock), strengths),
+        lambda state, drivers: next_year(stock, first.productivity, state, *drivers),
+        steady_state(stock, first.numbers, first.ssb, first.recruits),
+        (fitted, strengths),
         stock.years,
     )
-    final = final._replace(numbers=final.numbers.reshape(stock.shape))
-    before, after = (tuple(x.reshape(-1, *stock.shape) for x in each) for each in years[:2])
-    years = years._replace(before=before, after=after)
-    return History(
-        productivity, schedule.rows(slice(stock.years)), strengths, initial, final, years
-    )
+    return History(first, fitted, strengths, final, years)

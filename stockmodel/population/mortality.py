@@ -10,40 +10,29 @@ from stockmodel.population.stock import Stock
 
 
 class Fishing(NamedTuple):
-    """The fleets of one step. `selectivity` is fleet x area x sex x age, zero in other areas."""
+    """The fleets of one step. `selectivity` is fleet x cell, and zero in other areas."""
 
     selectivity: Array
-    weight: Array
+    weight: Array  # what one fish adds to the catch, for each fleet or in one row for all
     catch: Array
     limit: Array
     natural: Array = None  # the step's M, under Baranov mortality
-    rate: Array = None  # applied on top of whatever the catch needs; then `catch` may be None
+    rate: Array = None  # applied as well as whatever the catch needs; then `catch` may be None
+    mass: Array = None  # as `weight`, if some fleet's catch is in numbers
 
 
-def partway(stock: Stock, before: Array, after: Array, proportion: float) -> Array:
+def partway(stock: Stock, before: Array, after: Array, proportion: Array) -> Array:
     """The numbers when `proportion` of a step's mortality has happened."""
-    if proportion in (0, 1):
+    if isinstance(proportion, float | int) and proportion in (0, 1):
         return after if proportion else before
     if stock.partway == "weighted_sum":
         return (1 - proportion) * before + proportion * after
     return before * ((after + TINY) / (before + TINY)) ** proportion
 
 
-def per_fleet(values: Array) -> Array:
-    return values[..., None, None, None]
-
-
-def over_cells(values: Array) -> Array:
-    return values.sum(axis=(-3, -2, -1))
-
-
-def highest(values: Array) -> Array:
-    return values.max(axis=(-3, -2, -1))
-
-
 def pressure(rate: Array, selectivity: Array) -> Array:
-    """The rate on each area, sex and age, summed over fleets."""
-    return (per_fleet(rate) * selectivity).sum(axis=-4)
+    """The rate on each cell, summed over fleets."""
+    return (rate[..., None] * selectivity).sum(axis=-2)
 
 
 def shares_areas(stock: Stock, step: int) -> bool:
@@ -59,10 +48,10 @@ def exploit(
     if fishing.catch is not None:
         # The numbers multiply last, since the rest need not wait for the year before.
         per_fish = half_survival * fishing.weight * fishing.selectivity
-        rate += fishing.catch / (over_cells(numbers * per_fish) + TINY)
+        rate += fishing.catch / ((numbers * per_fish).sum(axis=-1) + TINY)
     if shares_areas(stock, step):
-        areas = np.array([fleet.area for fleet in stock.fleets_in(step)])
-        peak = pressure(rate, fishing.selectivity).max(axis=(1, 2))[areas]
+        areas = np.array([stock.partition.pick(area=[f.area]) for f in stock.fleets_in(step)])
+        peak = (pressure(rate, fishing.selectivity) * areas).max(axis=-1)
         rate = rate * jnp.where(peak > fishing.limit, fishing.limit / (peak + TINY), 1.0)
     else:
         rate = jnp.where(rate > fishing.limit, fishing.limit, rate)

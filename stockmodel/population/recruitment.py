@@ -1,96 +1,114 @@
-"""Year-class strengths, recruitment deviations and stock-recruit curves."""
+"""Year-class strengths and stock-recruit curves."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from stockmodel.formulas.arrays import TINY, Array, library
-from stockmodel.population.stock import Inputs
+from stockmodel.population.inputs import Inputs
+from stockmodel.population.variation import column, deviations, listed, placed, sigma
 
-DEVIATIONS = "recruitment.deviations.values"
+
+class StockRecruit(NamedTuple):
+    """Both take the curve's parameters by name. x is SSB as a share of its unfished level."""
+
+    recruits: Callable[..., Array]  # as a share of R0, at x
+    steady: Callable[..., Array]  # the x at which x = ratio * recruits(x), given the ratio
 
 
-def beverton_holt(x: Array, steepness: Array) -> Array:
-    """Recruitment as a share of R0 when spawning biomass is a share x of its unfished level."""
+def _beverton_holt(x: Array, steepness: Array) -> Array:
     slope = (5 * steepness - 1) / (4 * steepness)
     return x / (1 - slope + slope * x + TINY)
 
 
-def ricker(x: Array, steepness: Array) -> Array:
-    xp = library(x, steepness)
-    return x * xp.exp(1.25 * xp.log(5 * steepness) * (1 - x))
+def _compensation(steepness: Array = None, compensation: Array = None) -> Array:
+    """The log of Ricker's recruits per spawner in a tiny stock, over those in an unfished one."""
+    return compensation if steepness is None else 1.25 * library(steepness).log(5 * steepness)
 
 
-def constant(x: Array, steepness: Array) -> Array:
-    return 1.0
+def _ricker(x: Array, **given: Array) -> Array:
+    exponent = _compensation(**given) * (1 - x)
+    return x * library(exponent).exp(exponent)
 
 
-CURVES: dict[str, Callable[[Array, Array], Array]] = {
-    "beverton_holt": beverton_holt,
-    "ricker": ricker,
-    "constant": constant,
-}
-
-# The steady x at which x = ratio * curve(x), when SSB per recruit is `ratio` of its unfished level.
-STEADY_LEVELS: dict[str, Callable[[Array, Array], Array]] = {
-    "beverton_holt": lambda ratio, h: (4 * h * ratio - (1 - h)) / (5 * h - 1),
-    "ricker": lambda ratio, h: (
-        1 + library(ratio).log(ratio + TINY) / (1.25 * library(h).log(5 * h))
+CURVES = {
+    "constant": StockRecruit(lambda x: 1.0, lambda ratio: ratio),
+    "beverton_holt": StockRecruit(
+        _beverton_holt,
+        lambda ratio, steepness: (4 * steepness * ratio - (1 - steepness)) / (5 * steepness - 1),
     ),
-    "constant": lambda ratio, h: ratio,
+    "ricker": StockRecruit(
+        _ricker,
+        lambda ratio, **given: 1 + library(ratio).log(ratio + TINY) / _compensation(**given),
+    ),
 }
 
 
-def strengths(inputs: Inputs) -> Array:
-    """What multiplies the stock-recruit curve, by year of recruitment."""
-    strength = np.ones(inputs.stock.horizon)
+def _log_strengths(inputs: Inputs, before: int, years: int) -> Array:
+    """Deviations less their bias correction, for `years` from `before` years before the first."""
+    process = inputs.stock.recruitment.deviations
+    assert process is not None
+    logs = deviations(inputs, process)
+    if inputs.stock.recruitment.bias_correction:
+        logs = logs - inputs.data[f"bias/{process.path}"] * sigma(inputs, process) ** 2 / 2
+    return placed(logs, range(process.years.start + before, process.years.stop + before), years)
+
+
+def own_strengths(inputs: Inputs) -> Array:
+    """What each class's own fortune multiplies the stock-recruit curve by, year by year."""
+    stock, recruitment = inputs.stock, inputs.stock.recruitment
+    if recruitment.deviations:
+        logs = _log_strengths(inputs, 0, stock.horizon)
+        return library(logs).exp(logs)
+    if recruitment.classes is None:
+        return np.ones(stock.horizon)
     path = "recruitment.year_classes.values"
-    if path in inputs.values:
-        values, share = inputs.values[path], inputs.data["standardise"]
-        xp = library(values)
-        values = values / xp.where(share > 0, (share * values).sum() + TINY, 1.0)
-        strength = _on_years(inputs, path, values, 1.0)
-    if DEVIATIONS in inputs.values:
-        logs = _on_years(inputs, DEVIATIONS, inputs.values[DEVIATIONS] - bias(inputs), 0.0)
-        strength = library(logs).exp(logs)
-    return strength * environment(inputs)
+    values, share = inputs.values[path], inputs.data["standardise"]
+    xp = library(values, share)
+    values = values / xp.where(share > 0, (share * values).sum() + TINY, 1.0)
+    values = xp.where(inputs.data[f"active/{path}"] > 0, values, 1.0)
+    return placed(values, recruitment.classes, stock.horizon, 1.0)
+
+
+def initial_strengths(inputs: Inputs) -> Array:
+    """By age at the end of the year before the first. Those that merge share one."""
+    stock, process = inputs.stock, inputs.stock.recruitment.deviations
+    if process is None or process.years.start >= 0:
+        return 1.0
+    ages = len(stock.ages)
+    place = np.minimum(np.arange(ages), ages - 1 - stock.partition.plus_group)
+    years_back = np.maximum(place - (stock.recruitment.step < stock.ageing_step), 0)
+    logs = _log_strengths(inputs, ages, ages)[ages - 1 - years_back]
+    return stock.partition.cells(library(logs).exp(logs)[None])
 
 
 def environment(inputs: Inputs) -> Array:
-    """The covariates' effect on recruitment, by year."""
-    effects = [
-        inputs.values[f"{path}.effect"] * inputs.data[path] for path in inputs.stock.covariates
-    ]
-    return library(*effects).exp(sum(effects)) if effects else 1.0
+    """By year, what covariates, the regime and any variation in R0 multiply recruitment by."""
+    stock = inputs.stock
+    logs = [listed(inputs, f"{path}.effect") for path in stock.recruitment.covariates]
+    if "recruitment.regime" in inputs.values:
+        logs.append(column(inputs, "recruitment.regime"))
+    for key in ("b0", "r0", "log_r0"):
+        if (path := f"recruitment.{key}") in stock.variation_of:
+            level = column(inputs, path)
+            level = level if key == "log_r0" else library(level).log(level)
+            logs.append(level - level[0])
+    if not logs:
+        return np.ones(1)
+    total = sum(logs[1:], start=logs[0])
+    return library(total).exp(total[1:] if len(total) > 1 else total)
 
 
-def sigma(inputs: Inputs) -> Array:
-    """The marginal standard deviation of the deviations."""
-    if (log_sigma := inputs.values.get("recruitment.deviations.log_sigma")) is None:
-        return inputs.values["recruitment.deviations.sigma"]
-    return library(log_sigma).exp(log_sigma)
+def strengths(inputs: Inputs) -> Array:
+    """All that multiplies the stock-recruit curve, by year."""
+    return own_strengths(inputs) * environment(inputs)
 
 
-def bias(inputs: Inputs) -> Array:
-    return sigma(inputs) ** 2 / 2 if inputs.stock.bias_correction else 0.0
-
-
-def deviation_density(inputs: Inputs) -> Array:
-    """The negative log density of the deviations: normal, independent or stationary AR(1)."""
-    deviations, spread = inputs.values[DEVIATIONS], sigma(inputs)
-    rho = inputs.values.get("recruitment.deviations.rho")
-    xp = library(deviations, spread, rho)
-    if rho is not None:
-        deviations = deviations - rho * xp.concatenate([np.zeros(1), deviations[:-1]])
-        spread = spread * xp.where(np.arange(len(deviations)) > 0, xp.sqrt(1 - rho**2), 1.0)
-    each = xp.log(spread * np.sqrt(2 * np.pi)) + 0.5 * (deviations / spread) ** 2
-    return (each * inputs.data[f"active/{DEVIATIONS}"]).sum()
-
-
-def _on_years(inputs: Inputs, path: str, vector: Array, otherwise: float) -> Array:
-    """A vector laid out by year of recruitment, with `otherwise` in the years that it lacks."""
-    xp = library(vector)
-    before = dict(inputs.stock.offsets)[path]
-    vector = xp.where(inputs.data[f"active/{path}"] > 0, vector, otherwise)
-    after = inputs.stock.horizon - before - len(vector)
-    return xp.concatenate([np.full(before, otherwise), vector, np.full(after, otherwise)])
+def uncorrected(inputs: Inputs, strengths: Array) -> Array:
+    """`strengths` without the environment's part or the bias correction."""
+    stock, own = inputs.stock, strengths / environment(inputs)
+    if (process := stock.recruitment.deviations) is None:
+        return own
+    bias = inputs.data[f"bias/{process.path}"] * sigma(inputs, process) ** 2 / 2
+    return own * library(bias).exp(placed(bias, process.years, stock.horizon))

@@ -5,21 +5,26 @@ from typing import NamedTuple
 from stockmodel.formulas.arrays import Array
 from stockmodel.population.baranov import mean_survival, total_mortality
 from stockmodel.population.cycle import Year
-from stockmodel.population.mortality import highest, over_cells, pressure
+from stockmodel.population.mortality import pressure
 from stockmodel.population.schedule import Schedule
 from stockmodel.population.stock import Stock
 
 
 class Removal(NamedTuple):
-    """One fleet's fishing. The numbers caught are `rate` x `exposed`, by area, sex and age."""
+    """One fleet's fishing. The numbers caught are `rate` x `exposed`, by cell."""
 
     rate: Array
     exposed: Array
-    asked: Array
+    available: Array  # the mass of the exposed fish
+    asked: Array  # this and the next are in the fleet's own unit, mass or numbers
     taken: Array
     capped: Array  # whether the limit on the rate stopped the catch
     exploitation: Array  # the largest share that it takes of any class of fish
     pressure: Array  # the largest rate in its area, summed over the step's fleets, as in CASAL
+
+    @property
+    def mass(self) -> Array:
+        return self.rate * self.available
 
 
 def removals(stock: Stock, schedule: Schedule, years: Year) -> dict[str, Removal]:
@@ -31,16 +36,27 @@ def removals(stock: Stock, schedule: Schedule, years: Year) -> dict[str, Removal
         rate = years.rate[step]
         total = pressure(rate, fishing.selectivity)
         alive = mean_survival(total_mortality(fishing, rate)) if stock.baranov else 1.0
-        at_midpoint = 1.0 if stock.baranov else schedule.natural[step][..., None, :, :]
+        at_midpoint = 1.0 if stock.baranov else schedule.natural[step]
         for number, fleet in enumerate(stock.fleets_in(step)):
-            selected = fishing.selectivity[..., number, :, :, :] * alive
+            selected = fishing.selectivity[..., number, :] * alive
             exposed = years.before[step] * (selected * at_midpoint)
-            taken = rate[..., number] * over_cells(exposed * fishing.weight[..., None, :, :])
+            own_unit, available = (
+                (exposed * per_fish[..., number % per_fish.shape[-2], :]).sum(axis=-1)
+                for per_fish in (
+                    fishing.weight,
+                    fishing.mass if fleet.in_numbers else fishing.weight,
+                )
+            )
+            taken = rate[..., number] * own_unit
             asked = taken if fishing.catch is None else fishing.catch[..., number]
-            peak = total[..., fleet.area, :, :].max(axis=(-2, -1))
-            own = rate[..., number] * highest(selected)
-            capped = taken < asked * (1 - 1e-9)
             found[fleet.label] = Removal(
-                rate[..., number], exposed, asked, taken, capped, own, peak
+                rate=rate[..., number],
+                exposed=exposed,
+                available=available,
+                asked=asked,
+                taken=taken,
+                capped=taken < asked * (1 - 1e-9),
+                exploitation=rate[..., number] * selected.max(axis=-1),
+                pressure=(total * stock.partition.pick(area=[fleet.area])).max(axis=-1),
             )
     return found

@@ -6,116 +6,171 @@ import jax
 import numpy as np
 
 from stockmodel.formulas.arrays import TINY, Array, library
-from stockmodel.population.growth import mean_weight
+from stockmodel.population.inputs import Inputs, derived
 from stockmodel.population.mortality import Fishing, shares_areas
-from stockmodel.population.ogives import at_age
-from stockmodel.population.stock import Inputs, Period, Stock
+from stockmodel.population.natural_mortality import natural_mortality
+from stockmodel.population.ogives import at_age, share_at_age, weight_at_age
+from stockmodel.population.stock import Fleet, Stock, Transfer
+from stockmodel.population.variation import column, in_years
 
 
 class Schedule(NamedTuple):
-    """Each array has a row for each year, or one row for all years. Tuples are by step."""
+    """Arrays by year (see `inputs`) and cell. Tuples are by step."""
 
     natural: tuple[Array, ...]  # survival through half of the step's M
     fishing: tuple[Fishing | None, ...]
-    migration: tuple[Array, ...]  # by migration
-    weight: Array  # in the spawning step
+    transfers: tuple[Array, ...]  # by transfer: the share that leaves
+    weight: Array  # at spawning
     spawning: Array  # spawning biomass per fish
     arrivals: Array  # where one recruit goes
+    curve: dict[str, Array]  # the stock-recruit curve's parameters
+    repeats: Array  # 1 in a year that fishes at the rates of the one before; None if none does
 
     def rows(self, rows: slice | int) -> "Schedule":
-        """Some of the years, or one year without its year axis."""
+        """Some of the rows, or one without its year axis."""
         shared = 0 if isinstance(rows, int) else slice(None)
         return jax.tree.map(lambda array: array[shared if len(array) == 1 else rows], self)
 
-    def unrolled(self, stock: Stock) -> "Schedule":
-        """For a state that is unrolled: see `Stock.unroll`."""
+    def unfished(self) -> "Schedule":
+        return self._replace(fishing=(None,) * len(self.fishing), repeats=None)
 
-        def by_sex_and_age(array: Array) -> Array:
-            return None if array is None else stock.unroll(array[:, None])[:, 0]
+    def fished(self, stock: Stock, catch: Array, rate: Array) -> "Schedule":
+        """With each of `stock.fleets` taking a catch or applying a rate. Either may be None."""
 
-        fishing = tuple(
-            step
-            and step._replace(
-                selectivity=stock.unroll(step.selectivity),
-                weight=by_sex_and_age(step.weight),
-                natural=by_sex_and_age(step.natural),
+        def part(values: Array, step: int) -> Array:
+            places = np.flatnonzero([fleet.step == step for fleet in stock.fleets])
+            return None if values is None else values[..., places]
+
+        return self._replace(
+            fishing=tuple(
+                fishing and fishing._replace(catch=part(catch, step), rate=part(rate, step))
+                for step, fishing in enumerate(self.fishing)
             )
-            for step in self.fishing
         )
-        natural = tuple(map(by_sex_and_age, self.natural))
-        spawning, arrivals = stock.unroll(self.spawning), stock.unroll(self.arrivals)
-        return self._replace(natural=natural, fishing=fishing, spawning=spawning, arrivals=arrivals)
 
 
-def natural_mortality(inputs: Inputs, period: Period) -> Array:
-    """M for the whole year, by year, sex and age."""
-    stock, values = inputs.stock, inputs.values
-    if stock.mortality_by_age:
-        rate = at_age(inputs, stock.mortality_by_age, stock.spawning_step, period)
-    elif "natural_mortality.male" in values:
-        male, female = values["natural_mortality.male"], values["natural_mortality.female"]
-        rate = library(male, female).stack([male, female])[None, :, None]
-    else:
-        rate = values["natural_mortality.average"] * np.ones((1, 1, 1))
-    if "natural_mortality.difference" in values:
-        rate = rate + values["natural_mortality.difference"] * np.array([[0.5], [-0.5]])
-    for event in stock.events if period == "years" else ():
-        extra = (inputs.data[f"years/{event.path}"] * values[f"{event.path}.extra"]).sum(axis=1)
-        scale = at_age(inputs, event.ogive, stock.spawning_step, period) if event.ogive else 1.0
-        rate = rate + extra[:, None, None] * scale
-    return rate
+def _by_fleet(arrays: list[Array]) -> Array:
+    xp = library(*arrays)
+    return xp.stack(xp.broadcast_arrays(*arrays), axis=1)
 
 
-def maturity(inputs: Inputs, step: int, period: Period) -> Array:
-    return at_age(inputs, inputs.stock.maturity, step, period)
+@derived
+def _selectivity(inputs: Inputs, step: int) -> Array:
+    stock, partition = inputs.stock, inputs.stock.partition
+    return _by_fleet(
+        [
+            partition.cells(at_age(inputs, fleet.selectivity, stock.moment(step)))
+            * partition.pick(area=[fleet.area])
+            for fleet in stock.fleets_in(step)
+        ]
+    )
 
 
-def _fishing(inputs: Inputs, step: int, period: Period, natural: Array) -> Fishing | None:
+@derived
+def _per_fish(inputs: Inputs, step: int, in_mass: bool) -> Array:
+    """What one fish adds to each fleet's catch. Fleets that are all alike share a row."""
     stock = inputs.stock
-    fleets = stock.fleets_in(step)
-    if not fleets:
+    kinds = [(fleet.weight, fleet.in_numbers and not in_mass) for fleet in stock.fleets_in(step)]
+    return _by_fleet(
+        [
+            np.ones((1, stock.partition.size))
+            if is_counted
+            else stock.partition.cells(weight_at_age(inputs, weight, stock.moment(step)))
+            for weight, is_counted in (kinds if len(set(kinds)) > 1 else kinds[:1])
+        ]
+    )
+
+
+@derived
+def _catch(inputs: Inputs, step: int) -> Array:
+    return _by_fleet([inputs.data[f"catch/{f.label}"] for f in inputs.stock.fleets_in(step)])
+
+
+@derived
+def _limit(inputs: Inputs, step: int) -> Array:
+    stock = inputs.stock
+    limit = _by_fleet([inputs.data[f"limit/{fleet.label}"] for fleet in stock.fleets_in(step)])
+    if stock.baranov or shares_areas(stock, step):
+        return limit
+    # A fleet alone in its area meets the limit at a rate that is known beforehand.
+    return limit / (_selectivity(inputs, step).max(axis=-1) + TINY)
+
+
+def _rate(inputs: Inputs, fleet: Fleet) -> Array:
+    if fleet.rate_years is None:
+        return np.zeros(1)
+    rates = inputs.values[f"{fleet.path}.f"] * inputs.data[f"active/{fleet.path}.f"]
+    return in_years(inputs, rates * fleet.duration, fleet.rate_years)
+
+
+def _fishing(inputs: Inputs, step: int, natural: Array) -> Fishing | None:
+    stock = inputs.stock
+    if not (fleets := stock.fleets_in(step)):
         return None
-    curves = [
-        at_age(inputs, fleet.selectivity, step, period)[:, None] * stock.area_mask((fleet.area,))
-        for fleet in fleets
+    has_rates = [fleet.rate_years is not None for fleet in fleets]
+    return Fishing(
+        selectivity=_selectivity(inputs, step),
+        weight=_per_fish(inputs, step, False),
+        catch=None if all(has_rates) else _catch(inputs, step),
+        limit=_limit(inputs, step),
+        natural=natural if stock.baranov else None,
+        rate=_by_fleet([_rate(inputs, fleet) for fleet in fleets]) if any(has_rates) else None,
+        mass=_per_fish(inputs, step, True) if any(f.in_numbers for f in fleets) else None,
+    )
+
+
+@derived
+def _leaving(inputs: Inputs, transfer: Transfer) -> Array:
+    stock, partition = inputs.stock, inputs.stock.partition
+    sources = np.isin(range(len(partition.rows)), [source for source, _ in transfer.routes])
+    share = partition.cells(share_at_age(inputs, transfer.rate, stock.moment(transfer.step)))
+    return share * np.repeat(sources, len(stock.ages))
+
+
+@derived
+def _weight(inputs: Inputs) -> Array:
+    spawning = inputs.stock.spawning
+    return inputs.stock.partition.cells(weight_at_age(inputs, spawning.weight, spawning.moment))
+
+
+@derived
+def _spawning(inputs: Inputs) -> Array:
+    spawning, partition = inputs.stock.spawning, inputs.stock.partition
+    per_fish = weight_at_age(inputs, spawning.fecundity or spawning.weight, spawning.moment)
+    if spawning.maturity:
+        per_fish = per_fish * share_at_age(inputs, spawning.maturity, spawning.moment)
+    counted = partition.pick(area=spawning.areas, sex=spawning.sexes)
+    return partition.cells(per_fish) * (counted * inputs.data["spawning_share"])
+
+
+@derived
+def _arrivals(inputs: Inputs) -> Array:
+    partition, shares = inputs.stock.partition, inputs.stock.recruitment.shares
+    is_first = partition.age_of_cell == partition.ages[0]
+    arrivals = sum(share * partition.pick(area=[area]) for area, share in enumerate(shares))
+    if partition.sexes == 1:
+        return (arrivals * is_first)[None]
+    male, is_male = column(inputs, "recruitment.male_share")[:, None], partition.pick(sex=[0])
+    return (male * (2 * is_male - 1) + (1 - is_male)) * (arrivals * is_first)
+
+
+def make_schedule(inputs: Inputs) -> Schedule:
+    stock, recruitment = inputs.stock, inputs.stock.recruitment
+    deaths = [
+        stock.partition.cells(rate) * share
+        for rate, share in zip(natural_mortality(inputs), stock.mortality_shares, strict=True)
     ]
-    xp = library(*curves)
-    selectivity = xp.stack(xp.broadcast_arrays(*curves), axis=1)
-    limit = inputs.data[f"limit/{step}"]
-    if not stock.baranov and not shares_areas(stock, step):
-        # A fleet alone in its area meets the limit at a rate that is known beforehand.
-        limit = limit / (selectivity.max(axis=(2, 3, 4)) + TINY)
-    catch = inputs.data[f"catch/{step}"] if period == "years" else np.zeros((1, len(fleets)))
-    natural = natural * stock.mortality_shares[step] if stock.baranov else None
-    return Fishing(selectivity, mean_weight(inputs, step, period), catch, limit, natural)
-
-
-def make_schedule(inputs: Inputs, period: Period) -> Schedule:
-    stock = inputs.stock
-    rate = natural_mortality(inputs, period)
-    male = inputs.values["recruitment.male_share"]
-    by_sex = male * np.array([1.0, -1.0]) + np.array([0.0, 1.0]) if stock.sexes == 2 else np.ones(1)
-    first_age = np.arange(len(stock.ages)) == 0
-    by_area = np.array(stock.recruitment_shares)[:, None, None]
-    step = stock.spawning_step
-
-    def spawning() -> Array:
-        per_fish = mean_weight(inputs, step, period)
-        if stock.spawning_mature_only:
-            per_fish = per_fish * maturity(inputs, step, period)
-        return per_fish[:, None] * stock.area_mask(stock.spawning_areas)
-
+    xp, arrivals = library(*deaths), _arrivals(inputs)
+    if recruitment.proportion:
+        # They join at the start of the step, with the numbers that M brings down to the right ones.
+        arrivals = arrivals * xp.exp(deaths[recruitment.step] * recruitment.proportion)
     return Schedule(
-        natural=tuple(library(rate).exp(-rate * (share / 2)) for share in stock.mortality_shares),
-        fishing=tuple(_fishing(inputs, step, period, rate) for step in stock.steps),
-        migration=tuple(at_age(inputs, m.rate, m.step, period) for m in stock.migrations),
-        weight=mean_weight(inputs, step, period),
-        spawning=inputs.once(
-            f"spawning/{period}", ("maturity.", "growth.", "length_weight."), spawning
-        ),
-        arrivals=inputs.once(
-            "arrivals",
-            ("recruitment.male_share",),
-            lambda: (by_sex[:, None] * (by_area * first_age))[None],
-        ),
+        natural=tuple(xp.exp(-0.5 * rate) for rate in deaths),
+        fishing=tuple(_fishing(inputs, step, deaths[step]) for step in stock.steps),
+        transfers=tuple(_leaving(inputs, transfer) for transfer in stock.transfers),
+        weight=_weight(inputs),
+        spawning=_spawning(inputs),
+        arrivals=arrivals,
+        curve={key: column(inputs, f"recruitment.{key}") for key in recruitment.curve.keys},
+        repeats=inputs.data["repeats"] if stock.repeats_rates else None,
     )

@@ -4,16 +4,11 @@ Traced code sees only this structure and the arrays in `Inputs`. Two models with
 can therefore share one program without one's numbers leaking into the other's results.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from stockmodel.formulas.arrays import Array, library
-
-Period = Literal["years", "equilibrium"]
-"""Arrays for "years" have a row for each year, or one row if constant; "equilibrium" has one."""
+from stockmodel.population.partition import Partition
 
 
 @dataclass(frozen=True)
@@ -25,8 +20,40 @@ class Form:
     keys: tuple[str, ...] = ()
     settings: tuple[tuple[str, Any], ...] = ()
 
-    def setting(self, name: str) -> Any:
-        return dict(self.settings)[name]
+    def setting(self, name: str, otherwise: Any = None) -> Any:
+        return dict(self.settings).get(name, otherwise)
+
+
+@dataclass(frozen=True)
+class Process:
+    """Deviations by year, or by year and age. Their parameters are at `path`."""
+
+    path: str
+    component: str
+    years: range  # counted from the model's first, which is 0
+    ages: range | None  # likewise from its first age
+    form: str
+    constant: str
+    is_walk: bool = False
+    sums_to_zero: bool = False
+    late_component: str | None = None
+
+    @property
+    def values(self) -> str:
+        return f"{self.path}.values"
+
+
+@dataclass(frozen=True)
+class Variation:
+    """How a parameter varies by year: as the `source` that it is tied to, then by its `effects`.
+
+    Each effect has a `link` among its settings.
+    """
+
+    path: str
+    source: str | None
+    effects: tuple[Form, ...]
+    allowed: tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -34,17 +61,26 @@ class Curve:
     form: Form
     by_length: bool
     shift: str | None  # the key of the shift's parameter
+    deviations: Process | None
 
 
 Ogive = tuple[Curve, ...]
 """One curve for all fish, or one for each sex."""
 
 
-@dataclass(frozen=True)
-class Migration:
+class Moment(NamedTuple):
+    """When fish are measured: the step, and the part of a year that is added to their age."""
+
     step: int
-    source: int
-    target: int
+    growth: float
+
+
+@dataclass(frozen=True)
+class Transfer:
+    """A share of the fish in each route's source row goes to its target row."""
+
+    step: int
+    routes: tuple[tuple[int, int], ...]
     rate: Ogive
 
 
@@ -54,6 +90,14 @@ class Fleet:
     step: int
     area: int
     selectivity: Ogive
+    weight: Ogive
+    in_numbers: bool
+    rate_years: range | None  # those whose rates are parameters, counted from the model's first
+    duration: float
+
+    @property
+    def path(self) -> str:
+        return f"fishery.{self.label}"
 
 
 @dataclass(frozen=True)
@@ -63,11 +107,33 @@ class Event:
 
 
 @dataclass(frozen=True)
+class Spawning:
+    moment: Moment
+    proportion: float
+    areas: tuple[int, ...]
+    sexes: tuple[int, ...]
+    maturity: Ogive  # none if all fish count
+    fecundity: Ogive  # none if it is weight
+    weight: Ogive  # none if it follows from growth
+
+
+@dataclass(frozen=True)
+class Recruitment:
+    step: int
+    proportion: float
+    shares: tuple[float, ...]  # by area
+    curve: Form
+    lag: int
+    count_at_spawning: bool
+    classes: range | None  # the years of the year classes' recruits, from the model's first
+    deviations: Process | None
+    bias_correction: bool
+    covariates: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Stock:
-    areas: int
-    sexes: int
-    ages: range
-    plus_group: bool
+    partition: Partition
     years: int  # that are fitted
     horizon: int  # years that the arrays cover: more than `years` in a projection
     mortality_shares: tuple[float, ...]
@@ -75,76 +141,48 @@ class Stock:
     partway: str
     baranov: bool
     b0_basis: str
+    fbar_ages: range | None
     ageing_step: int
-    recruitment_step: int
-    recruitment_shares: tuple[float, ...]
-    recruitment_curve: str
-    lag: int
-    bias_correction: bool
-    covariates: tuple[str, ...]
-    events: tuple[Event, ...]
-    offsets: tuple[tuple[str, int], ...]  # model years before each recruitment vector's first
-    spawning_step: int
-    spawning_proportion: float
-    spawning_areas: tuple[int, ...]
-    spawning_mature_only: bool
-    initial: str
-    approximate_equilibrium: bool
+    recruitment: Recruitment
+    spawning: Spawning
+    initial: Form
     growth: tuple[Form, ...]
     length_weight: tuple[Form, ...]
     maturity: Ogive
     mortality_by_age: Ogive
-    migrations: tuple[Migration, ...]
+    lorenzen: Form | None
+    events: tuple[Event, ...]
+    transfers: tuple[Transfer, ...]
     fleets: tuple[Fleet, ...]
+    repeats_rates: bool  # whether the last years have no catches, and fish as the one before
+    variations: tuple[Variation, ...]
+    unfished_is_mean: bool  # whether varying parameters are averaged for it, or at their base
 
     @property
     def steps(self) -> range:
         return range(len(self.mortality_shares))
 
     @property
-    def shape(self) -> tuple[int, int, int]:
-        return self.areas, self.sexes, len(self.ages)
+    def ages(self) -> range:
+        return self.partition.ages
 
-    def unroll(self, array: Array) -> Array:
-        """An array that ends in area x sex x age, with its sexes laid end to end along the ages.
+    @property
+    def sexes(self) -> int:
+        return self.partition.sexes
 
-        XLA's loops are much quicker over one long axis than over two short ones. With many ages
-        it only costs copies, so the array is left as it is. The dynamics take either form.
-        """
-        if len(self.ages) > 16:
-            return array
-        leading = array.shape[:-2]
-        full = library(array).broadcast_to(array, (*leading, *self.shape[1:]))
-        return full.reshape(*leading, 1, -1)
+    @property
+    def spawns_first(self) -> bool:
+        """Whether a step's recruits come from the spawning in that same step."""
+        recruitment = self.recruitment
+        is_at_once = recruitment.lag == 0 and recruitment.curve.kind != "constant"
+        return is_at_once and recruitment.step == self.spawning.moment.step
+
+    @cached_property
+    def variation_of(self) -> dict[str, Variation]:
+        return {variation.path: variation for variation in self.variations}
+
+    def moment(self, step: int) -> Moment:
+        return Moment(step, self.growth_shares[step])
 
     def fleets_in(self, step: int) -> list[Fleet]:
         return [fleet for fleet in self.fleets if fleet.step == step]
-
-    def area_mask(self, areas: tuple[int, ...]) -> np.ndarray:
-        return np.array([area in areas for area in range(self.areas)], float)[:, None, None]
-
-
-@dataclass
-class Inputs:
-    """A stock with its numbers: parameter `values` by path, and `data` by key."""
-
-    stock: Stock
-    values: dict[str, Array]
-    data: dict[str, Array]
-    estimated: tuple[str, ...] = ()
-    _varying: dict[str, Array] = field(default_factory=dict)
-
-    def arguments(self, form: Form) -> dict[str, Any]:
-        return {key: self.values[f"{form.path}.{key}"] for key in form.keys} | dict(form.settings)
-
-    def once(self, key: str, uses: tuple[str, ...], compute: Callable[[], Array]) -> Array:
-        """An array that depends only on parameters whose paths begin as in `uses`.
-
-        If none of them is estimated it is computed when the model is built, in NumPy, and kept in
-        `data`, where the compiled program finds it.
-        """
-        varies = any(path.startswith(uses) for path in self.estimated)
-        store = self._varying if varies else self.data
-        if key not in store:
-            store[key] = compute()
-        return store[key]

@@ -4,6 +4,7 @@ from pathlib import PurePosixPath
 
 from stockmodel.formulas.section import TableReference
 from stockmodel.results.record import Record, heading
+from stockmodel.spec.future import is_active
 from stockmodel.spec.plausibility import doubts
 from stockmodel.spec.resolved import Spec
 from stockmodel.spec.schema import sections
@@ -13,12 +14,10 @@ def check_record(spec: Spec, seed: int | None) -> Record:
     population = spec.config.population
     estimated = [entry for entry in spec.entries.values() if entry.parameter.start is not None]
     bounds = [list(map(entry.spread, entry.parameter.bounds or ())) for entry in estimated]
-    counts = {
-        e.path: int((low < high).sum()) for e, (low, high) in zip(estimated, bounds, strict=True)
-    }
-    deviations = spec.config.recruitment.deviations
-    is_random = deviations is not None and deviations.method == "random"
-    random_effects = counts.pop("recruitment.deviations.values", 0) if is_random else 0
+    counts = {True: 0, False: 0}
+    for entry, (low, high) in zip(estimated, bounds, strict=True):
+        is_free = (low < high) & is_active(spec, entry, population.last_year)
+        counts[bool(entry.process and entry.process.is_random)] += int(is_free.sum())
     tables = []
     for keys, _, reference in sections(spec.config):
         if isinstance(reference, TableReference):
@@ -34,7 +33,7 @@ def check_record(spec: Spec, seed: int | None) -> Record:
         "warnings": list(doubts(spec)),
         "years": [population.first_year, population.last_year],
         "ages": [population.min_age, population.max_age],
-        "free_parameters": sum(counts.values()),
-        "random_effects": random_effects,
+        "free_parameters": counts[False],
+        "random_effects": counts[True],
     }
     return Record("check", summary, {"tables": tables})

@@ -77,7 +77,7 @@ def places_of(problem: Problem, entries: list[Entry]) -> list[int]:
 
 
 def series_years(problem: Problem, name: str) -> range:
-    lag = problem.spec.config.lag if name == "year_class_strength" else 0
+    lag = problem.spec.config.class_lag if name == "year_class_strength" else 0
     return range(problem.years.start - lag, problem.years.stop - lag)
 
 

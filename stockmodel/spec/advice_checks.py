@@ -46,7 +46,7 @@ def _recruitment(config: ModelFile) -> Iterator[Finding]:
         config.population.years,
         ("projection", "recruitment"),
     )
-    spawned = range(years[0] - config.lag, years[-1] - config.lag + 1)
+    spawned = range(years[0] - config.class_lag, years[-1] - config.class_lag + 1)
     yield from outside((*keys, "years"), settings.years or (), spawned, "the fitted year classes")
     if settings.first_random_year is not None:
         allowed = range(spawned.start + 1, spawned.stop + 1)

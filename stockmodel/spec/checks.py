@@ -5,15 +5,17 @@ from collections.abc import Iterable, Iterator
 
 from stockmodel import limits
 from stockmodel.errors import suggest
+from stockmodel.formulas.growth.base import GrowthCurve, LengthBase
+from stockmodel.formulas.ogives.base import CurveBase
 from stockmodel.formulas.section import as_tuple
 from stockmodel.spec.parameters import Entry, Finding, extremes, lookup, source
 from stockmodel.spec.schema import Keys, ModelFile, sections
-from stockmodel.spec.schema.biology import GrowthTable, LengthBase
-from stockmodel.spec.schema.ogives import BySex, CurveBase, Shift, each_sex
+from stockmodel.spec.schema.biology import GrowthTable, Lorenzen
+from stockmodel.spec.schema.ogives import BySex, each_sex
 from stockmodel.spec.tables.fields import MAX_CV
 
-DEVIATIONS_TERM, LAPLACE_TERM = "recruitment_deviations", "laplace_correction"
-"""Components of the objective that the model file does not name."""
+LAPLACE_TERM = "laplace_correction"
+"""The component of the objective that the model file does not name."""
 _MAX_LENGTH_CV = 2.0
 
 
@@ -62,6 +64,7 @@ def _labels(config: ModelFile) -> Iterator[Finding]:
         "selectivity": config.selectivity,
         "fishery": config.fishery,
         "ageing_error": config.ageing_error,
+        "weight_at_age": config.weight_at_age,
     }
     for keys, _, section in sections(config):
         for key, value in section:
@@ -73,12 +76,10 @@ def _labels(config: ModelFile) -> Iterator[Finding]:
             elif value is None and not getattr(section, "fishery", None):
                 choices = list(known[key])
                 needed = key in ("step", "ageing", "area") or keys == ("recruitment",)
+                needed &= not isinstance(section, Lorenzen) and getattr(section, "sees_fish", True)
                 if needed and len(choices) > 1:
                     remedy = f"Choose from: {', '.join(choices)}."
                     yield (*keys, key), "This is required when there is more than one.", remedy
-        if isinstance(section, Shift):
-            years = config.population.years
-            yield from outside((*keys, "years"), section.years, years, "the model's years")
     for label, migration in config.migration.items():
         if migration.source == migration.target:
             yield ("migration", label), "source and target are the same.", "Name two areas."
@@ -97,6 +98,7 @@ def _sexes(config: ModelFile) -> Iterator[Finding]:
         (("recruitment", "male_share"), config.recruitment),
     ):
         by_sex += [keys] * (keys[1] in section.model_fields_set)
+    by_sex += [("spawning", "females_only")] * config.spawning.females_only
     for place in by_sex:
         yield place, "The model has one sex.", "Remove this, or set population.sexes = 2."
 
@@ -117,6 +119,17 @@ def _growth(config: ModelFile) -> Iterator[Finding]:
     for keys, _, section in sections(config):
         if isinstance(section, CurveBase) and section.by == "length" and not has_lengths:
             yield (*keys, "by"), "Growth gives no lengths.", "Use ages, or a growth curve."
+        has_time = isinstance(getattr(section, "growth", None), float)
+        if has_time and not isinstance(forms[0], GrowthCurve):
+            yield (*keys, "growth"), "It needs a growth curve.", "Remove it."
+    if lorenzen := config.natural_mortality.lorenzen:
+        keys = ("natural_mortality", "lorenzen")
+        yield from outside(
+            (*keys, "ages"), lorenzen.ages, config.population.ages, "the model's ages"
+        )
+        needed = {"length": LengthBase, "integral": GrowthCurve, "weight": object}[lorenzen.by]
+        if not isinstance(forms[0], needed):
+            yield keys, "Growth does not give the lengths that it needs.", 'Set by = "weight".'
 
 
 def _recruitment(config: ModelFile) -> Iterator[Finding]:
@@ -125,17 +138,20 @@ def _recruitment(config: ModelFile) -> Iterator[Finding]:
         yield ("recruitment", "areas"), "The shares do not sum to 1.", "Correct them."
     steps = config.cycle.steps
     spawning, arrival = config.spawning.step, recruitment.step
-    if config.lag == 0 and recruitment.curve != "constant":
-        earlier = steps[: steps.index(arrival)] if arrival in steps else []
-        if spawning not in earlier:
-            remedy = "Raise the lag, or put spawning in an earlier step than recruitment."
-            yield ("recruitment", "lag"), "Recruits would arrive before they are spawned.", remedy
-    if deviations := recruitment.deviations:
-        place = ("recruitment", "deviations", "years")
-        yield from outside(place, deviations.years, years, "the model's years")
+    later = steps[steps.index(arrival) + 1 :] if arrival in steps else []
+    if config.lag == 0 and recruitment.curve != "constant" and spawning in later:
+        remedy = "Raise the lag, or put spawning in no later a step than recruitment."
+        yield ("recruitment", "lag"), "Recruits would arrive before they are spawned.", remedy
+    if recruitment.count_at_spawning and config.lag == 0:
+        message = "With no lag, recruits arrive in the year in which they are spawned."
+        yield ("recruitment", "count_at_spawning"), message, "Remove it."
+    if recruitment.ssb_offset and recruitment.curve == "constant":
+        yield ("recruitment", "ssb_offset"), "There is no stock-recruit curve.", "Remove it."
+    if config.initial.merge_last and not config.population.plus_group:
+        yield ("initial", "merge_last"), "There is no plus group.", "Remove it."
     if classes := recruitment.year_classes:
         keys = ("recruitment", "year_classes")
-        spawned = range(years[0] - config.lag, years[-1] - config.lag + 1)
+        spawned = range(years[0] - config.class_lag, years[-1] - config.class_lag + 1)
         what = "the spawning years of the model's recruits"
         yield from outside((*keys, "years"), classes.years, spawned, what)
         listed = range(classes.years[0], classes.years[1] + 1)
@@ -157,17 +173,14 @@ def _mortality(config: ModelFile) -> Iterator[Finding]:
             yield from unknown((*keys, "ogive"), [event.ogive], ["maturity", *config.selectivity])
         if event.ogive == "maturity" and "maturity" in config.selectivity:
             yield (*keys, "ogive"), "A selectivity is called maturity too.", "Rename that one."
-    right, wrong = ("f_max", "u_max") if config.cycle.fishing == "baranov" else ("u_max", "f_max")
-    for label, fishery in config.fishery.items():
-        if getattr(fishery, wrong) is not None:
-            message = f'It has no effect with cycle.fishing = "{config.cycle.fishing}".'
-            yield ("fishery", label, wrong), message, f"Drop it, and use {right}."
 
 
 def _proportions(config: ModelFile, entries: dict[str, Entry]) -> Iterator[Finding]:
     """Maturity and migration are shares of the fish, and M cannot fall below zero."""
     for path, entry in entries.items():
-        is_share = entry.keys[0] in ("maturity", "migration") and "shift" not in entry.keys
+        is_share = entry.keys[0] in ("maturity", "migration") and not (
+            {"shift", "deviations"} & set(entry.keys)
+        )
         is_height = entry.keys[-1] in ("value", "values", "cap", "y0", "y1", "y2")
         if is_share and is_height and extremes(entries, path)[1] > 1:
             yield entry.keys, "This is a share, but can exceed 1.", "Keep it from 0 to 1."
@@ -206,8 +219,14 @@ def vague_priors(entries: dict[str, Entry]) -> Iterator[Finding]:
 
 
 def _objective(config: ModelFile, entries: dict[str, Entry]) -> Iterator[Finding]:
-    labels = Counter(
-        [*config.index, *config.composition, *config.penalty, DEVIATIONS_TERM, LAPLACE_TERM]
+    labels = Counter([*config.index, *config.composition, *config.penalty, LAPLACE_TERM])
+    labels.update(
+        {
+            e.process.component_at(e.path.removesuffix(".values"))
+            for e in entries.values()
+            if e.process
+        }
+        | {"recruitment_deviations"}
     )
     labels.update({e.prior_label for e in entries.values() if e.parameter.bounds})
     for kind in ("index", "composition", "penalty"):

@@ -8,12 +8,14 @@ import numpy as np
 
 from stockmodel import limits
 from stockmodel.errors import Fault, InputError
+from stockmodel.formulas.ogives.table import Table as OgiveTable
 from stockmodel.formulas.section import TableReference, inclusive
+from stockmodel.formulas.variation import Covariate
 from stockmodel.spec import tables
 from stockmodel.spec.document import Document
 from stockmodel.spec.observation_tables import observed_mismatches, read_observed
 from stockmodel.spec.schema import Keys, ModelFile, Section, sections
-from stockmodel.spec.schema.biology import GrowthTable
+from stockmodel.spec.schema.biology import GrowthTable, LengthTable
 from stockmodel.spec.tables.fields import read_years
 from stockmodel.spec.tables.header import YEAR_NAMES
 
@@ -42,15 +44,13 @@ def table_source(document: Document, keys: Keys, reference: TableReference) -> t
 
 def read_table(source: tables.Source, kind: str, owner: Section | None) -> Any:
     """The table of a section of `kind`. Without a valid `owner`, default settings apply."""
-    if kind in ("fishery", "index", "composition"):
-        return read_observed(source, kind, owner)
+    if isinstance(owner, Covariate):
+        return tables.read_covariate(source)
+    if isinstance(owner, GrowthTable | OgiveTable):
+        return tables.read_by_age(source, zeros=not isinstance(owner, LengthTable))
     if kind == "ageing_error":
         return tables.read_ageing_error(source, rescale=getattr(owner, "rescale", True))
-    readers = {
-        "growth": tables.read_by_age,
-        "recruitment": tables.read_covariate,
-    }
-    return readers[kind](source)
+    return read_observed(source, kind, owner)
 
 
 def keep_years(table: Table, years: range | np.ndarray) -> Table:
@@ -89,7 +89,8 @@ def _mismatches(
     config: ModelFile, kind: str, owner: Section, reference: TableReference, table: Any
 ) -> Iterator[tuple[str, str, str]]:
     years, ages = config.population.years, config.population.ages
-    if kind in ("growth", "ageing_error") and list(table.ages) != list(ages):
+    is_by_age = isinstance(owner, GrowthTable | OgiveTable)
+    if (is_by_age or kind == "ageing_error") and list(table.ages) != list(ages):
         message = f"Its ages are {table.ages[0]}-{table.ages[-1]}."
         yield "header", message, f"Give the model's ages, {ages[0]}-{ages[-1]}."
     if kind == "ageing_error":
@@ -99,24 +100,33 @@ def _mismatches(
     if len(table.year) == 0:
         yield "", "No row is left to use.", "Check the years setting, or remove the data set."
         return
-    if kind in _WITHIN_THE_YEARS:
+    if kind == "fishery":
+        years = years[: len(years) - config.population.years_without_catch]
+    if kind in _WITHIN_THE_YEARS and not isinstance(owner, Covariate):
         yield from _stray_years(table.year, table.rows, years)
     needed = [year for year in years if year not in table.year]
     if kind == "fishery":
         stated = inclusive(reference.years) if reference.years else years
         if needed := [year for year in needed if year in stated]:
             remedy = "Add rows with 0, or state the fishery's years = [first, last] beside file."
+            if needed[-1] == years[-1]:
+                remedy += " If the catch is not yet known, set population.last_catch_year."
             yield "column year", f"There is no catch for {_years(needed)}.", remedy
-    elif kind == "recruitment" and needed:
+    elif isinstance(owner, Covariate) and needed:
         remedy = "Add those years, with the mean of the others where the value is unknown."
         yield "column year", f"There is no value for {_years(needed)}.", remedy
-    elif isinstance(owner, GrowthTable):
+    elif isinstance(owner, GrowthTable | OgiveTable):
         if needed and owner.missing_years == "refuse":
             remedy = 'Add those years, or set missing_years = "mean".'
             yield "column year", f"There is no row for {_years(needed)}.", remedy
         if table.sexes and config.population.sexes == 1:
             remedy = "Keep one sex's values (with where, if sex is a column), or use two sexes."
             yield "column sex", "The model has one sex.", remedy
+        if (
+            kind in ("maturity", "migration")
+            and (above := (table.value > 1).any(axis=(1, 2))).any()
+        ):
+            yield f"row {table.rows[above][0]}", "A share is above 1.", "Keep each from 0 to 1."
     yield from observed_mismatches(config, owner, table)
 
 
@@ -126,7 +136,15 @@ def _stray_years(
     remedy = "Remove the row, or select rows with years = [first, last] beside file."
     for place in np.flatnonzero(~np.isin(given, years))[: limits.MAX_FAULTS]:
         message = f"{given[place]:g} is outside the model's {years[0]}-{years[-1]}."
-        yield f"row {rows[place]}, column year", message, remedy
+        later = (
+            " To use data of the year after the last catch, make that population.last_year, and "
+            "set population.last_catch_year."
+        )
+        yield (
+            f"row {rows[place]}, column year",
+            message,
+            remedy + later * bool(given[place] == years.stop),
+        )
 
 
 def _stray_years_alone(
@@ -137,7 +155,11 @@ def _stray_years_alone(
         grid = tables.read_grid(table_source(document, keys, reference))
     except InputError:
         return []
-    if keys[0] not in _WITHIN_THE_YEARS or (column := grid.find(*YEAR_NAMES)) is None:
+    if (
+        keys[0] not in _WITHIN_THE_YEARS
+        or len(keys) > 3
+        or (column := grid.find(*YEAR_NAMES)) is None
+    ):
         return []
     given = read_years(grid, column)
     kept = np.isin(given, inclusive(reference.years)) if reference.years else ~np.isnan(given)

@@ -49,7 +49,7 @@ class Future:
             settings.growth_years or settings.biology_years,
             end if is_by_increments else RECENT_YEARS,
         )
-        catches = past_catches(spec)[: end + 1 - first]
+        catches = past_catches(spec)[: end + 1 - first - config.population.years_without_catch]
         fished = first + max(np.flatnonzero(catches.any(axis=1)).tolist(), default=end - first)
         fleets = settings.fleet_years and _moved(config, settings.fleet_years, end)
         first_new = _first_new_class(spec, end)
@@ -96,7 +96,26 @@ def is_recruitment(entry: Entry) -> bool:
 def arrival_years(config: ModelFile, entry: Entry) -> np.ndarray:
     """The model year of each element of a vector by year."""
     assert entry.axis is not None
-    return np.array(entry.axis.labels) + (config.lag if "year_classes" in entry.keys else 0)
+    return np.array(entry.axis.years or entry.axis.labels) + (
+        config.class_lag if "year_classes" in entry.keys else 0
+    )
+
+
+def is_active(spec: Spec, entry: Entry, end_year: int) -> np.ndarray:
+    """Which elements belong to a model that ends in `end_year`."""
+    keys, config = entry.keys, spec.config
+    if keys[-2] == "blocks" and ".".join(keys[:-2]) in spec.entries:
+        return np.full(entry.size, int(keys[-1].split("-")[0]) <= end_year)
+    if entry.axis is None or not entry.axis.name.startswith("year"):
+        return np.ones(entry.size, bool)
+    years = arrival_years(config, entry)
+    if is_recruitment(entry):
+        end_year = last_in_peel(config, int(years[-1]), end_year)
+    elif keys[0] == "fishery":
+        table = spec.tables[f"fishery.{keys[1]}"]
+        is_caught = np.isin(years, table.year[table.value > 0])
+        return is_caught & (years <= end_year - config.population.years_without_catch)
+    return years <= end_year
 
 
 def held_at_end(spec: Spec, entry: Entry) -> int:
@@ -124,7 +143,7 @@ def _first_new_class(spec: Spec, end_year: int) -> int:
     config, settings = spec.config, spec.config.projection.recruitment
     earliest = config.population.first_year + 1
     if settings.first_random_year is not None:
-        kept = last_in_peel(config, settings.first_random_year + config.lag - 1, end_year)
+        kept = last_in_peel(config, settings.first_random_year + config.class_lag - 1, end_year)
     elif settings.method == "given":
         kept = end_year
     elif vectors := [entry for entry in spec.entries.values() if is_recruitment(entry)]:
@@ -132,19 +151,23 @@ def _first_new_class(spec: Spec, end_year: int) -> int:
         kept = last_in_peel(config, last, end_year) - held_at_end(spec, vectors[0])
     else:
         kept = end_year
-    return max(earliest, kept + 1) - config.lag
+    return max(earliest, kept + 1) - config.class_lag
 
 
 def _pool(config: ModelFile, first_new: int, end_year: int) -> range:
     """By default, the standardised or else all fitted classes, less those that are drawn anew."""
-    given, years, lag = config.projection.recruitment.years, config.population.years, config.lag
+    given, years, lag = (
+        config.projection.recruitment.years,
+        config.population.years,
+        config.class_lag,
+    )
     first, last = years[0] - lag, years[-1] - lag
     if given:
         first, last = given
     elif classes := config.recruitment.year_classes:
         first, last = classes.standardise or classes.years
     elif deviations := config.recruitment.deviations:
-        first, last = (year - lag for year in deviations.years)
+        first, last = (max(year, years[0]) - lag for year in deviations.years)
     last = last_in_peel(config, last + lag, end_year) - lag
     if not given and first_new > first + 1:
         last = min(last, first_new - 1)
@@ -165,7 +188,7 @@ def unfished_rows(spec: Spec, years: np.ndarray, end_year: int) -> np.ndarray:
     given = spec.config.population.unfished_years
     if given is None:
         return np.ones(len(years), bool)
-    is_peeled = end_year < spec.config.population.last_year
+    is_peeled = end_year < given[1] <= spec.config.population.last_year
     chosen = np.isin(years, inclusive(given))
     if is_peeled and (chosen & (years <= end_year)).any():
         chosen &= years <= end_year

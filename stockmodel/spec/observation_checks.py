@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from stockmodel.formulas.likelihoods.closed_q import ClosedForm, OnLogs
-from stockmodel.spec.checks import DEVIATIONS_TERM, LAPLACE_TERM, outside
+from stockmodel.spec.checks import LAPLACE_TERM, outside
 from stockmodel.spec.parameters import Entry, Finding, source
 from stockmodel.spec.schema import ModelFile
 from stockmodel.spec.schema.observations import CatchError
@@ -11,8 +11,7 @@ from stockmodel.spec.schema.observations import CatchError
 
 def catch_errors(config: ModelFile) -> dict[str, CatchError]:
     """By fishery, for those whose catches are a data set."""
-    errors = {label: getattr(each, "catch_error", None) for label, each in config.fishery.items()}
-    return {label: error for label, error in errors.items() if error}
+    return {label: each.catch_error for label, each in config.fishery.items() if each.catch_error}
 
 
 def catch_label(fishery: str) -> str:
@@ -34,7 +33,7 @@ def _labels(config: ModelFile) -> Iterator[Finding]:
             if label in catches:
                 message = f"The catches of fishery {catches[label]} have this label."
                 yield (kind, label), message, "Rename one."
-            if section.component in (DEVIATIONS_TERM, LAPLACE_TERM):
+            if section.component == LAPLACE_TERM:
                 yield (kind, label, "component"), "This name is reserved.", "Choose another."
 
 

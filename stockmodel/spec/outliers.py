@@ -10,11 +10,13 @@ from typing import Any
 
 import numpy as np
 
+from stockmodel.formulas.ogives.base import Shift
+from stockmodel.formulas.ogives.table import Table
 from stockmodel.formulas.section import TableReference, as_tuple
+from stockmodel.formulas.variation import Covariate
 from stockmodel.spec.datasets import keep_years, table_source
 from stockmodel.spec.resolved import Spec
 from stockmodel.spec.schema import Keys, sections
-from stockmodel.spec.schema.ogives import Shift
 from stockmodel.spec.tables import Composition, read_composition
 from stockmodel.spec.tables.fields import describe, is_code
 from stockmodel.spec.tables.series import COVARIATE_REMEDY
@@ -24,7 +26,7 @@ _CODE_SDS, _OUTLIER_SDS = 4, 10
 _FACTORS = {"fishery": (3, np.inf), "index": (3, 300), "n": (3, 300), "growth": (1.5, 5)}
 """How many times off its neighbours a code must be, and any other value. Catches have their own."""
 _REMEDIES = {
-    "recruitment": COVARIATE_REMEDY,
+    "covariate": COVARIATE_REMEDY,
     "fishery": "Write 0 for no catch, or your best estimate.",
     "index": "Write NA.",
     "composition": "Leave the whole year out.",
@@ -90,8 +92,8 @@ def _in_sizes(table: Any) -> Iterator[Oddity]:
             yield f"year {table.year[row]} from row {table.rows[row]}, {name}", values[row]
 
 
-def _in_table(spec: Spec, keys: Keys, reference: TableReference) -> Iterator[Oddity]:
-    kind, table = keys[0], spec.tables[".".join(keys[:-1])]
+def _in_table(spec: Spec, kind: str, keys: Keys, reference: TableReference) -> Iterator[Oddity]:
+    table = spec.tables[".".join(keys[:-1])]
     if kind == "composition":
         source = table_source(spec.document, keys, reference)
         needs_cv = not spec.config.composition[keys[1]].law.is_counted
@@ -103,7 +105,7 @@ def _in_table(spec: Spec, keys: Keys, reference: TableReference) -> Iterator[Odd
     else:
         places = (
             np.flatnonzero(stray_in_covariate(table.value)).tolist()
-            if kind == "recruitment"
+            if kind == "covariate"
             else _off_neighbours(table.value, kind)
         )
         for row in places:
@@ -121,9 +123,12 @@ def _named(where: str, oddities: Iterator[Oddity], remedy: str) -> Iterator[str]
 
 def odd_values(spec: Spec) -> Iterator[str]:
     """A warning for each, in the tables and in the model file's own lists."""
-    for keys, _, section in sections(spec.config):
-        if isinstance(section, TableReference) and keys[0] in _REMEDIES:
-            yield from _named(section.file, _in_table(spec, keys, section), _REMEDIES[keys[0]])
+    for keys, owner, section in sections(spec.config):
+        kind = "covariate" if isinstance(owner, Covariate) else keys[0]
+        if isinstance(owner, Table) and kind in ("weight_at_age", "natural_mortality"):
+            kind = "growth"
+        if isinstance(section, TableReference) and kind in _REMEDIES:
+            yield from _named(section.file, _in_table(spec, kind, keys, section), _REMEDIES[kind])
         elif isinstance(section, Shift) and section.covariate:
             values = np.array(section.covariate)
             places = np.flatnonzero(stray_in_covariate(values))

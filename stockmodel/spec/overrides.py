@@ -1,5 +1,8 @@
 """Settings given outside the model file, as by `--set name=value`."""
 
+import copy
+import functools
+import operator
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -8,10 +11,13 @@ import numpy as np
 
 from stockmodel import limits
 from stockmodel.errors import InputError, refuse, suggest
+from stockmodel.formulas.ogives.random_walk import RandomWalk
+from stockmodel.formulas.variation import VARIATIONS, Varying
 from stockmodel.spec import toml
 from stockmodel.spec.document import Document, anchor_files, resolve_keys
 from stockmodel.spec.parameters import Entry, find_entries, lookup
 from stockmodel.spec.schema import Keys, ModelFile, Parameter
+from stockmodel.spec.schema.model import Fishery
 from stockmodel.spec.validate import validate
 
 
@@ -47,28 +53,59 @@ def _changes(document: Document, name: str, value: Any) -> list[tuple[Keys, Any]
     except InputError:
         entries = {}  # The setting may be what mends the file.
     if entry := lookup(entries, name):
-        return [(entry.keys, value)]
+        _write_out(document, entry.keys)
+        return [(entry.keys, _with_variation(document, entry, value))]
     if group := [entry for entry in entries.values() if entry.grouped and entry.name == name]:
         if not isinstance(value, list) or len(value) != len(group):
             raise refuse(f"--set {name}", "This is a vector.", f"Give {len(group)} numbers in [].")
         return [(entry.keys, item) for entry, item in zip(group, value, strict=True)]
     elements = {
-        prefix + element[len(entry.name) :]: (entry, position)
+        alias: (entry, position)
         for entry in entries.values()
         if entry.axis
-        for position, element in enumerate(entry.element_names)
-        for prefix in (entry.name, entry.path)
+        for position, aliases in enumerate(entry.aliases)
+        for alias in sorted(aliases)
     }
     if name in elements:
         entry, position = elements[name]
-        return [(entry.keys, _with_element(entry, position, name, value))]
+        _write_out(document, entry.keys)
+        vector = _with_element(entry, position, name, value)
+        return [(entry.keys, _with_variation(document, entry, vector))]
     head, _, key = name.rpartition(".")
     if key in Parameter.model_fields and (entry := lookup(entries, head)):
+        _write_out(document, entry.keys)
         return [((*entry.keys, key), value)]
     if "[" in name:
         choices = [*elements, *(entry.name for entry in entries.values())]
         raise refuse(f"--set {name}", "There is no such parameter.", suggest(name, choices))
     return [(resolve_keys(document.content, name), value)]
+
+
+def _write_out(document: Document, keys: Keys) -> None:
+    """Expand the short forms that stand for several parameters, so that one of them can change."""
+    table = document.content
+    for key in keys:
+        if not isinstance(own := table.get(key), dict):
+            return
+        if own.get("type") == "random_walk" and "steps" in own:
+            own = copy.deepcopy(RandomWalk.expand(own))
+            own["steps"] = {age: copy.deepcopy(step) for age, step in own["steps"].items()}
+        elif own.get("f") == "estimated":
+            own = Fishery.expand(own)
+        elif isinstance(own.get("blocks"), list) and key != keys[-1]:
+            own = Varying.expand(own)
+        table[key] = table = own
+
+
+def _with_variation(document: Document, entry: Entry, value: Any) -> Any:
+    """Fixing a parameter fixes its base value, and leaves how it varies."""
+    if isinstance(value, dict) or not (
+        getattr(entry.parameter, "varies", False) or entry.parameter.names
+    ):
+        return value
+    own = Varying.expand(functools.reduce(operator.getitem, entry.keys, document.content))
+    kept = (*VARIATIONS, "offset_link", "block_link", "name", "names")
+    return {"value": value} | {key: own[key] for key in kept if key in own}
 
 
 def _with_element(entry: Entry, position: int, name: str, value: Any) -> Any:

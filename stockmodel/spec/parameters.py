@@ -2,14 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from stockmodel import limits
 from stockmodel.errors import suggest
-from stockmodel.formulas.parameter import Beta
 from stockmodel.formulas.section import Axis, Numbers, as_tuple
+from stockmodel.formulas.variation import Process
 from stockmodel.spec.schema import Keys, ModelFile, Parameter, sections
 
 Finding = tuple[Keys, str, str]
@@ -24,6 +24,7 @@ class Entry:
     parameter: Parameter
     axis: Axis | None
     grouped: bool = False
+    process: Process | None = None  # whose deviations it is
 
     @property
     def path(self) -> str:
@@ -38,10 +39,34 @@ class Entry:
         return len(self.axis.labels) if self.axis else 1
 
     @property
+    def suffixes(self) -> list[str]:
+        """What follows the path or the name, to pick out each element."""
+        return [f"[{label}]" for label in self.axis.labels] if self.axis else [""]
+
+    @property
     def element_names(self) -> list[str]:
-        if self.axis:
-            return [f"{self.name}[{label}]" for label in self.axis.labels]
-        return [f"{self.name}[{self.keys[-1]}]" if self.grouped else self.name]
+        names = self.parameter.names
+        if not self.axis:
+            return [f"{self.name}[{self.keys[-1]}]" if self.grouped else self.name]
+        if isinstance(names, str):
+            return [names.replace("{}", str(label)) for label in self.axis.labels]
+        if names and len(names) == self.size:
+            return names
+        return [self.name + suffix for suffix in self.suffixes]
+
+    @property
+    def aliases(self) -> list[set[str]]:
+        """Every name that each element answers to."""
+        return [
+            {name, self.path + suffix, self.name + suffix} if self.axis else {name, self.path}
+            for name, suffix in zip(self.element_names, self.suffixes, strict=True)
+        ]
+
+    @property
+    def is_log(self) -> bool:
+        """Whether it is a logarithm already, or as good as one."""
+        own = self.keys[-3] if self.keys[-2] == "blocks" else self.keys[-1]
+        return own.startswith("log_") or self.process is not None
 
     @property
     def prior_label(self) -> str:
@@ -53,13 +78,17 @@ class Entry:
 
 
 def find_entries(config: ModelFile) -> dict[str, Entry]:
-    found = [
-        (keys, child, parent.axis(keys[-1], config.population.ages))
-        for keys, parent, child in sections(config)
-        if isinstance(child, Parameter)
-    ]
-    uses = Counter(parameter.name for _, parameter, _ in found if parameter.name)
-    entries = (Entry(keys, p, axis, uses[p.name or ""] > 1) for keys, p, axis in found)
+    population = config.population
+    found: dict[Keys, Entry] = {}
+    for keys, parent, child in sections(config):
+        if isinstance(child, Parameter):
+            axis = parent.axis(keys[-1], population.ages, population.years)
+            if isinstance(parent, Parameter) and keys[:-2] in found:
+                axis = found[keys[:-2]].axis  # A block of a vector is a vector.
+            process = parent if isinstance(parent, Process) and keys[-1] == "values" else None
+            found[keys] = Entry(keys, child, axis, process=process)
+    uses = Counter(entry.parameter.name for entry in found.values() if entry.parameter.name)
+    entries = (replace(e, grouped=uses[e.parameter.name or ""] > 1) for e in found.values())
     return {entry.path: entry for entry in entries}
 
 
@@ -96,6 +125,9 @@ def check_entries(entries: dict[str, Entry]) -> Iterator[Finding]:
         is_q = entry.keys[0] == "index" and entry.keys[-1] == "q"
         if (entry.grouped and entry.axis) or any(names[name] > 1 for name in entry.element_names):
             yield entry.keys, f"The name '{entry.name}' is in use.", "Give it another."
+        if parameter.names and not _suits(parameter.names, entry):
+            remedy = 'List a name for each element, or give a pattern such as "F_{}".'
+            yield (*entry.keys, "names"), "These do not name the elements of a vector.", remedy
         if parameter.same:
             yield from _check_tie(entries, entry, is_q)
             continue
@@ -111,6 +143,12 @@ def check_entries(entries: dict[str, Entry]) -> Iterator[Finding]:
             yield entry.keys, f"There are {given} values, not {entry.size}.", remedy
         elif parameter.bounds:
             yield from _check_bounds(entry)
+
+
+def _suits(names: list[str] | str, entry: Entry) -> bool:
+    return bool(entry.axis) and (
+        "{}" in names if isinstance(names, str) else len(names) == entry.size
+    )
 
 
 def _check_tie(entries: dict[str, Entry], entry: Entry, is_q: bool) -> Iterator[Finding]:
@@ -145,16 +183,10 @@ def _check_bounds(entry: Entry) -> Iterator[Finding]:
             message = f"The start of {name}, {value:g}, is outside its bounds [{low:g}, {high:g}]."
             yield entry.keys, message, "Move the start or widen the bounds."
     is_positive = lower.min() >= 0 and (parameter.nuisance or start.min() > 0)
-    if prior.type in ("lognormal", "uniform_log") and not is_positive:
+    if prior.is_positive and not is_positive:
         yield entry.keys, f"A {prior.type} prior is for positive values.", "Raise the lower bound."
-    if isinstance(prior, Beta):
-        mean, sd, low, high = map(entry.spread, (prior.mean, prior.sd, prior.lower, prior.upper))
-        if np.any((lower <= low) | (upper >= high)):
-            remedy = "Keep the bounds strictly between the prior's lower and upper."
-            yield entry.keys, "The beta prior has no finite density at a bound.", remedy
-        if np.any(sd**2 >= (mean - low) * (high - mean)):
-            remedy = "Keep sd^2 below (mean - lower) x (upper - mean)."
-            yield entry.keys, "No beta distribution has this mean and sd.", remedy
+    for message, remedy in prior.faults(lower, upper):
+        yield entry.keys, message, remedy
 
 
 def extremes(entries: dict[str, Entry], path: str) -> tuple[float, float]:

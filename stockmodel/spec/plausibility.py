@@ -6,6 +6,7 @@ from itertools import chain, islice
 import numpy as np
 
 from stockmodel.formulas.section import as_tuple
+from stockmodel.formulas.variation import Covariate
 from stockmodel.spec.checks import vague_priors
 from stockmodel.spec.future_doubts import future_doubts
 from stockmodel.spec.outliers import odd_values, stray_in_covariate
@@ -13,6 +14,7 @@ from stockmodel.spec.parameters import source
 from stockmodel.spec.resolved import Spec
 from stockmodel.spec.schema import sections
 from stockmodel.spec.schema.biology import GrowthTable
+from stockmodel.spec.schema.model import USUAL_CATCH_CV
 from stockmodel.spec.schema.ogives import each_sex
 
 _GRAMS = {"t": 1e6, "tonnes": 1e6, "kg": 1e3, "kt": 1e9}
@@ -33,8 +35,10 @@ def doubts(spec: Spec) -> Iterator[str]:
 
 def _origins(spec: Spec) -> Iterator[str]:
     """R0 is recruitment where a covariate is 0, so a distant 0 ties the effect to the scale."""
-    for label, covariate in spec.config.recruitment.covariate.items():
-        path = f"recruitment.covariate.{label}"
+    for keys, _, covariate in sections(spec.config):
+        if not isinstance(covariate, Covariate):
+            continue
+        path = ".".join(keys)
         table = spec.tables[path]
         is_used = np.isin(table.year, spec.config.population.years)
         values = table.value[is_used & ~stray_in_covariate(table.value)]
@@ -42,15 +46,20 @@ def _origins(spec: Spec) -> Iterator[str]:
         if covariate.centre is False and not is_switch and abs(values.mean()) > values.std():
             yield (
                 f"{path} has a mean of {values.mean():.4g}, far from 0 beside its s.d. of "
-                f"{values.std():.3g}. R0 and B0 describe the stock where it is 0, which distorts "
-                "them and the effect. Set centre = true, or centre = 0 if that origin is meant."
+                f"{values.std():.3g}. Base values and B0 describe the stock where it is 0, which "
+                "distorts them and the effect. Set centre = true, or centre = 0 if that origin is "
+                "meant."
             )
 
 
 def _loose_ends(spec: Spec) -> Iterator[str]:
     config = spec.config
     parts = [section for _, _, section in sections(config)]
-    for kind, key in (("selectivity", "selectivity"), ("ageing_error", "ageing_error")):
+    for kind, key in (
+        ("selectivity", "selectivity"),
+        ("weight_at_age", "weight_at_age"),
+        ("ageing_error", "ageing_error"),
+    ):
         used = {getattr(part, key, None) for part in parts} | {
             getattr(p, "ogive", None) for p in parts
         }
@@ -60,10 +69,16 @@ def _loose_ends(spec: Spec) -> Iterator[str]:
     is_tabled = any(isinstance(part, GrowthTable) for part in parts)
     if config.projection.model_fields_set & {"growth", "growth_years"} and not is_tabled:
         yield "projection.growth has no effect, as growth is not a table by year."
-    penalised = {getattr(penalty, "fishery", None) for penalty in config.penalty.values()}
+    for label, fishery in config.fishery.items():
+        if fishery.f and "catch_error" not in spec.document.content["fishery"][label]:
+            yield (
+                f"The catch of fishery {label} is assumed to have a cv of {USUAL_CATCH_CV}. "
+                "Set its catch_error to say how well it is known."
+            )
+    penalised = {each.fishery for each in config.penalty.values() if each.type == "catch"}
     if config.index or config.composition:
-        for label in config.fishery:
-            if label not in penalised:
+        for label, fishery in config.fishery.items():
+            if label not in penalised and fishery.f is None:
                 yield (
                     f"fishery.{label} has no catch penalty, so nothing stops an estimate at which "
                     "its catch cannot be taken."
@@ -85,6 +100,8 @@ def _weights(spec: Spec, sex: int) -> Iterator[str]:
     allometry = each_sex("length_weight", config.length_weight)[sex][0]
     path, form = each_sex("growth", config.growth)[sex]
     key = {"von_bertalanffy": "linf", "schnute": "y2", "weights": "values"}.get(form.type)
+    if config.spawning.weight_at_age or not (key or path in spec.tables):
+        return
     size = _typical(spec, f"{path}.{key}") if key else float(spec.tables[path].value.max())
     units = f"{config.population.mass_unit} (numbers are in {config.population.number_unit})"
     if config.length_weight is None:
@@ -111,7 +128,7 @@ def _catches(spec: Spec) -> Iterator[str]:
     for label in config.fishery:
         table = spec.tables[f"fishery.{label}"]
         years, catches = table.year[table.value > 0], table.value[table.value > 0]
-        if len(catches):
+        if len(catches) and config.fishery[label].measure == "biomass":
             largest = max(largest, float(np.quantile(catches, 0.75)))
         for place, (year, catch) in enumerate(zip(years, catches, strict=True)):
             near = np.delete(catches, place)[max(0, place - 2) : place + 2]

@@ -15,10 +15,13 @@ from stockmodel.spec.advice_checks import check_advice
 from stockmodel.spec.checks import check_model, check_size, vague_priors
 from stockmodel.spec.datasets import read_tables, table_faults_alone
 from stockmodel.spec.document import Document
+from stockmodel.spec.fishery_checks import check_fisheries
 from stockmodel.spec.observation_checks import check_observations
 from stockmodel.spec.parameters import Entry, check_entries, find_entries
 from stockmodel.spec.schema import ModelFile, Section
+from stockmodel.spec.schema.recruitment import BiasRamp
 from stockmodel.spec.validate import SchemaError, validate, without_unknown_keys
+from stockmodel.spec.variation_checks import check_variation
 
 # Sections that cannot change the objective, and so leave a saved fit or posterior valid.
 NOT_FITTED = {
@@ -33,6 +36,13 @@ class Spec:
     config: ModelFile
     entries: dict[str, Entry]
     tables: dict[str, Any]
+    is_sampled: bool = False  # whether it is the model as a sampler has it
+
+    @property
+    def differs_in_sampling(self) -> bool:
+        """A bias ramp allows for a fit's shrunken deviations, so in sampling the bias is whole."""
+        deviations = self.config.recruitment.deviations
+        return deviations is not None and isinstance(deviations.bias_correction, BiasRamp)
 
     @property
     def name(self) -> str:
@@ -109,6 +119,8 @@ def _checked(document: Document, config: ModelFile) -> Spec:
         *islice(check_entries(entries), limits.MAX_FAULTS),
         *islice(check_model(config, entries), limits.MAX_FAULTS),
         *islice(check_observations(config, entries), limits.MAX_FAULTS),
+        *islice(check_variation(config), limits.MAX_FAULTS),
+        *islice(check_fisheries(config, entries), limits.MAX_FAULTS),
         *islice(check_advice(config, entries), limits.MAX_FAULTS),
     ]
     tables, table_faults = read_tables(document, config)

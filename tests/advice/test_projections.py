@@ -8,7 +8,7 @@ from support.command import ROOT
 from support.models import SPATIAL
 
 from stockmodel import InputError
-from stockmodel.population.growth_table import extended
+from stockmodel.population.tables import extended
 from stockmodel.spec.schema.advice import Threshold
 
 STRENGTHS = [1.5, 0.4, 2.0, 0.9, 1.1, 0.7]

@@ -6,8 +6,8 @@ from support.casal import INDEX, RICH, estimate, write
 
 import stockmodel
 from stockmodel.errors import InputError
+from stockmodel.formulas import ogives
 from stockmodel.objective.ageing_error import normal
-from stockmodel.population import ogives
 from stockmodel.population.growth import normal_quantiles
 
 SEEN = ";years 2001 2002;step 1;2001 1 1 1 1;2002 .1 .2 .3 .4"
@@ -88,8 +88,10 @@ def test_bugs_are_named_where_they_can_matter(tmp_path, population, estimation, 
 def test_cut_tails():
     x = np.array([3.9, 4, 9, 14, 14.1])
     wanted = [0, 1 / (1 + 19**5), 0.5, 1 / (1 + 19**-5), 1]
-    np.testing.assert_allclose(ogives.logistic(x, 9.0, 1.0, cut_tails=True), wanted, rtol=1e-12)
-    rates = ogives.producing_logistic(np.array([6.0, 7.0]), 2.0, 1.0, 1, 9, cut_tails=True)
+    np.testing.assert_allclose(
+        ogives.Logistic.height(x, 9.0, 1.0, cut_tails=True), wanted, rtol=1e-12
+    )
+    rates = ogives.ProducingLogistic.height(np.array([6.0, 7.0]), 2.0, 1.0, 1, 9, cut_tails=True)
     np.testing.assert_allclose(rates, [18 / 19, 1], rtol=1e-5)
 
 

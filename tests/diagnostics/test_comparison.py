@@ -42,6 +42,7 @@ def test_a_run_on_a_bound_is_named_in_a_warning():
     held = MEAN.vary({"recruitment.log_r0": free(4.0, 3, 5)})
     result = stockmodel.compare(model_of(MEAN), model_of(held))
     wanted = "toy (2): recruitment.log_r0 is on its upper bound, 5, and has no error."
+    wanted += " Other errors are conditional on it."
     assert LOGS.mean() > 5 and wanted in result.summary["warnings"]
 
 

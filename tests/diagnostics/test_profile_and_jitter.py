@@ -8,6 +8,8 @@ from support.models import BASE, free, nuisance
 
 import stockmodel
 from stockmodel import InputError, runtime
+from stockmodel.advice.hindcast import hindcast
+from stockmodel.objective.problem import Problem
 
 ERROR = SIGMA / np.sqrt(10)
 REACH = 1.959964 * ERROR * np.array([-1, 1])
@@ -102,6 +104,7 @@ def test_jitter_finds_a_better_optimum(tmp_path):
 def test_refits_compile_nothing_more():
     model = model_of(BASE)
     model.fit()
+    hindcast(Problem.build(model._spec, end_year=2009), BASE.start)  # one program for all peels
     before = set(runtime._programs), len(runtime.compilations)
     model.profile(points=3), model.retro(2), model.jitter(2), model.selftest(2)
     model.residuals(), model.reweight()

@@ -24,7 +24,8 @@ def test_one_element_on_a_bound_is_named_with_its_year():
     fit = stockmodel.load("sbw", settings={f"{name}.bounds": [0.001, upper]}).fit()
     assert fit.converged
     assert [warning for warning in fit.warnings if name in warning] == [
-        f"{name}[1991] is on its upper bound, 2, and has no error."
+        f"{name}[1991] is on its upper bound, 2, and has no error. "
+        "Other errors are conditional on it."
     ]
     assert fit.parameters["se"].filter(like=name).isna().sum() == 1
 

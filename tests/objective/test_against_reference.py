@@ -6,7 +6,7 @@ from scipy import stats
 from support.models import BASE, RICH, YEARS, catch_table, composition_table, index_table, nuisance
 from support.reference import assert_agrees
 
-from stockmodel.objective.priors import PRIORS
+from stockmodel.formulas.priors import PRIORS
 
 
 @pytest.mark.parametrize("name", RICH)
@@ -68,7 +68,7 @@ def test_priors_differ_from_scipy_by_a_constant(kind, settings, density):
     elif kind == "beta":
         settings = settings | {"mean": density.mean(), "sd": density.std()}
     x = np.linspace(0.3, 1.3, 7)
-    found = np.diff(PRIORS[kind](x, **settings))
+    found = np.diff(PRIORS[kind].score(x, **settings))
     np.testing.assert_allclose(found, -np.diff(density.logpdf(x)), atol=1e-12)
 
 

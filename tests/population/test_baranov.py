@@ -7,9 +7,9 @@ from scipy import optimize, special, stats
 from support.models import AGES, BASE, YEARS, catch_table, csv, free
 
 from stockmodel.errors import InputError
+from stockmodel.formulas.ogives import SynthesisDoubleNormal
 from stockmodel.population.baranov import deplete
 from stockmodel.population.mortality import Fishing
-from stockmodel.population.ogives import synthesis_double_normal
 
 WEIGHTS = np.array([0.1, 0.4, 0.8, 1.3, 1.7, 2.1])
 MATURITY = 1 / (1 + 19 ** ((3 - np.array(AGES)) / 1.5))
@@ -76,9 +76,8 @@ def solved(numbers, natural, selectivity, catch, limit):
 
 def step(numbers, natural, selectivity, catch, limit):
     """The engine's survivors and F, in one area and one sex."""
-    fishing = Fishing(selectivity[:, None, None], WEIGHTS[None], catch, limit, natural[None])
-    survivors, rate = deplete_compiled(numbers[None, None], fishing)
-    return survivors[0, 0], rate
+    fishing = Fishing(selectivity, WEIGHTS[None], catch, limit, natural)
+    return deplete_compiled(numbers, fishing)
 
 
 def random_stock(random, fleets):
@@ -219,4 +218,6 @@ def test_the_synthesis_double_normal_follows_its_formula(seed):
     down = 1 + (special.expit(last) - 1) * (down - 1) / (down[-1] - 1)
     one, two = (1 / (1 + np.exp(-20 * d / (1 + abs(d)))) for d in (age - peak, age - end))
     expected = up * (1 - one) + one * (1 - two + down * two)
-    assert synthesis_double_normal(age, *betas, (1, 15), 1.0) == pytest.approx(expected, rel=1e-9)
+    assert SynthesisDoubleNormal.height(age, *betas, (1, 15), 1.0) == pytest.approx(
+        expected, rel=1e-9
+    )

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 from support.models import AGES, BASE, logistic, unfished
 
-from stockmodel.population.ogives import CURVES
+from stockmodel.formulas.ogives import OGIVES
 
 AGE = np.array(AGES, float)
 LENGTH = 60 * (1 - np.exp(-0.3 * (AGE + 0.5)))
@@ -54,11 +54,11 @@ def test_ogive_values(curves, kind):
 @pytest.mark.parametrize("kind", CASES)
 def test_ogive_gradients_are_finite_at_joins_and_match_differences_between_them(curves, kind):
     settings, parameters, _ = CASES[kind]
-    slopes = jax.jit(jax.jacrev(lambda given, x: CURVES[kind](x, **given, **settings)))
+    slopes = jax.jit(jax.jacrev(lambda given, x: OGIVES[kind].height(x, **given, **settings)))
     assert np.isfinite(list(slopes(parameters, AGE).values())).all()
     for key, slope in slopes(parameters, AGE + 0.3).items():
         up, down = (
-            CURVES[kind](AGE + 0.3, **parameters | {key: parameters[key] + step}, **settings)
+            OGIVES[kind].height(AGE + 0.3, **parameters | {key: parameters[key] + step}, **settings)
             for step in (1e-6, -1e-6)
         )
         np.testing.assert_allclose(slope, (up - down) / 2e-6, rtol=1e-6, atol=1e-8, err_msg=key)

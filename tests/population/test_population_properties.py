@@ -6,9 +6,9 @@ from support.models import BASE, SPATIAL, YEARS, catch_table, unfished
 
 from stockmodel.objective.terms import bind
 from stockmodel.population.cycle import advance
-from stockmodel.population.growth_table import size_in_step
 from stockmodel.population.removals import removals
 from stockmodel.population.schedule import make_schedule
+from stockmodel.population.tables import size_in_step
 
 SEEDS = range(5)
 
@@ -17,10 +17,10 @@ SEEDS = range(5)
 def test_every_fish_survives_or_is_caught_when_there_is_no_natural_mortality(seed):
     random, problem = np.random.default_rng(seed), SPATIAL.problem
     stock = problem.structure.stock
-    inputs = bind(problem.structure, SPATIAL.nearby(seed), dict(problem.data))
-    schedule = make_schedule(inputs, "years").rows((0, 2, 3, 6, 7)[seed])
+    inputs = bind(problem.structure, SPATIAL.nearby(seed), problem.data)
+    schedule = make_schedule(inputs).rows((1, 3, 4, 7, 8)[seed])
     schedule = schedule._replace(natural=tuple(map(np.ones_like, schedule.natural)))
-    numbers = random.uniform(0, 30, stock.shape)
+    numbers = random.uniform(0, 30, stock.partition.size)
     year = advance(stock, numbers, schedule, lambda _: 77.0)
     caught = sum(f.rate * f.exposed.sum() for f in removals(stock, schedule, year).values())
     assert caught > 0

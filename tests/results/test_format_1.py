@@ -44,7 +44,11 @@ def test_the_saved_run_can_be_built_on(run):
     results = stockmodel.open_run(run)
     refit = stockmodel.load(run).fit()
     assert refit.objective == pytest.approx(results["fit"].objective, abs=1e-7)
-    again, saved = results["sample"].project(draws=50), results["project"]
+    assert results["sample"].project(draws=50).summary["source"] == "posterior"
+    # The saved projection did not draw the classes of 2003-2005, which were never estimated.
+    model = stockmodel.load(run, settings={"projection.recruitment.first_random_year": 2006})
+    again = model.project(parameters=run / "sample" / "samples.dat", draws=50)
+    saved = results["project"]
     first_years = [each.summary["scenarios"]["50"]["2007"]["median_ssb"] for each in (again, saved)]
     assert first_years[0] == pytest.approx(first_years[1])  # No new recruit is mature yet.
     assert stockmodel.write_report(run).warnings == []

@@ -87,12 +87,12 @@ def test_random_effects_are_normal_given_sigma(draws, year):
 
 @pytest.mark.parametrize("sigma_is_log", [False, True])
 def test_the_log_jacobian_is_that_of_the_determinant(sigma_is_log):
-    space = Space((0, 2, 3, 4, 5, 6), ((1, 2),), 3, sigma_is_log)
+    space = Space((0, 2, 3, 4, 5, 6), ((1, 2),), ((3, sigma_is_log),))
     frame = {
         "base": np.array([3, 7, 4, 6, 0.5, 0.2, -0.4]),
         "lower": np.array([1, 1, 2, 0.1, -5, -5]),
         "upper": np.array([9, 20, 8, 2, 5, 5.0]),
-        "pull": np.array([0, 0, 0, 0, 0.3, 1]),
+        "pull": np.array([[0, 0, 0, 0, 0.3, 1]]),
     }
 
     def mapped(y):

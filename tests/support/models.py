@@ -4,8 +4,10 @@ import copy
 from dataclasses import dataclass
 from functools import cached_property
 
+import jax
 import numpy as np
 
+from stockmodel.objective.outputs import outputs
 from stockmodel.objective.problem import Problem
 from stockmodel.spec.document import Document
 from stockmodel.spec.resolved import resolve
@@ -62,6 +64,14 @@ class Toy:
         """A parameter vector within about a tenth of the start."""
         x = self.start * np.random.default_rng(seed).uniform(0.9, 1.1, len(self.start))
         return np.clip(x, *self.problem.parameters.bounds)
+
+
+def eagerly(toy, problem=None):
+    """The outputs at the start values, one operation at a time, which saves compiling them."""
+    problem = problem or toy.problem
+    with jax.disable_jit():
+        found = outputs(problem.structure, problem.parameters.start, problem.data)
+    return {key: np.asarray(value) for key, value in found.items()}
 
 
 def free(start, lower=None, upper=None, **more):

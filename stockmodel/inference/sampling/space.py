@@ -27,8 +27,7 @@ class Space:
 
     sampled: tuple[int, ...]  # places in the parameter vector
     pairs: tuple[tuple[int, int], ...]  # places among the sampled, here and below
-    sigma: int | None
-    sigma_is_log: bool
+    sigmas: tuple[tuple[int, bool], ...]  # each with whether it is a logarithm
 
 
 def _log_slope(y: Array) -> Array:
@@ -42,21 +41,15 @@ def _room(total: Array, lower: Array, upper: Array) -> tuple[Array, Array]:
     return xp.maximum(lower[0], total - upper[1]), xp.minimum(upper[0], total - lower[1])
 
 
-def _log_sigma_ratio(space: Space, values: Array, frame: Frame) -> Array:
-    assert space.sigma is not None
-    now, fitted = values[space.sigma], frame["base"][space.sampled[space.sigma]]
-    return now - fitted if space.sigma_is_log else library(now).log(now / fitted)
-
-
 def to_parameters(space: Space, y: Array, frame: Frame) -> tuple[Array, Array]:
     """The parameter vector, and the log of the map's Jacobian up to a constant."""
     lower, upper = frame["lower"], frame["upper"]
     log_jacobian = jnp.zeros(())
-    if space.sigma is not None:
-        stretch = frame["pull"] * _log_sigma_ratio(
-            space, lower + (upper - lower) * sigmoid(y), frame
-        )
-        y, log_jacobian = y * jnp.exp(stretch), stretch.sum()
+    for (sigma, is_log), pull in zip(space.sigmas, frame["pull"], strict=True):
+        now = lower[sigma] + (upper[sigma] - lower[sigma]) * sigmoid(y[sigma])
+        fitted = frame["base"][space.sampled[sigma]]
+        stretch = pull * (now - fitted if is_log else jnp.log(now / fitted))
+        y, log_jacobian = y * jnp.exp(stretch), log_jacobian + stretch.sum()
     shares = sigmoid(y)
     values = lower + (upper - lower) * shares
     log_jacobian += _log_slope(y).sum()
@@ -113,14 +106,19 @@ def space_of(mode: Mode) -> tuple[Space, Frame]:
         for younger, older in problem.merged_ages
         if younger in sampled and older in sampled
     )
-    sigma, is_log, pull = None, False, np.zeros(len(mode.x))
-    for key in ("sigma", "log_sigma"):
-        place = parameters.slices.get(f"recruitment.deviations.{key}")
-        if place and place.start in sampled:
-            sigma, is_log = sampled.index(place.start), key == "log_sigma"
-            fitted = np.exp(mode.x[place]) if is_log else mode.x[place]
-            is_centred = parameters.random & (parameters.lower == -parameters.upper)
-            pull = np.minimum(1.0, (mode.spread.axes**2).sum(axis=1) / fitted**2) * is_centred
-    frame = {"lower": parameters.lower, "upper": parameters.upper, "pull": pull}
-    frame = {key: values[sampled] for key, values in frame.items()} | {"base": mode.x}
-    return Space(tuple(sampled), pairs, sigma, is_log), frame
+    pulls = []
+    is_centred = parameters.random & (parameters.lower == -parameters.upper)
+    scales = []
+    for entry in (e for e in parameters.entries if e.process and e.process.form == "natural"):
+        for key in ("sigma", "log_sigma"):
+            place = parameters.slices.get(entry.path.removesuffix("values") + key)
+            if place and place.start in sampled:
+                own, row = parameters.slices[entry.path], np.zeros(len(mode.x))
+                fitted = np.exp(mode.x[place]) if key == "log_sigma" else mode.x[place]
+                variance = (mode.spread.axes[own] ** 2).sum(axis=1)
+                row[own] = np.minimum(1.0, variance / fitted**2) * is_centred[own]
+                scales.append((sampled.index(place.start), key == "log_sigma"))
+                pulls.append(row[sampled])
+    frame = {"lower": parameters.lower[sampled], "upper": parameters.upper[sampled], "base": mode.x}
+    frame["pull"] = np.reshape(pulls, (len(pulls), len(sampled)))
+    return Space(tuple(sampled), pairs, tuple(scales)), frame

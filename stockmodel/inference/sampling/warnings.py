@@ -10,7 +10,6 @@ from stockmodel.inference.sampling.kernels import MAX_TREE_DEPTH
 from stockmodel.inference.sampling.sampler import Draws
 from stockmodel.inference.warnings import listing
 from stockmodel.objective.problem import Problem, group
-from stockmodel.population.recruitment import DEVIATIONS
 
 Outputs = dict[str, np.ndarray]
 
@@ -126,13 +125,13 @@ def _deciding(problem: Problem, draws: Draws, outside: list[Reported]) -> list[s
     parameters, pulls = problem.parameters, {}
     away = np.array([_scores(each.draws) * np.sign(each.lower - each.mode) for each in outside])
     for entry in parameters.entries:
-        kind, span = entry.parameter.prior.type, parameters.slices[entry.path]
-        is_flat = kind in ("uniform", "uniform_log") and entry.path != DEVIATIONS
+        span = parameters.slices[entry.path]
+        is_flat = entry.parameter.prior.is_flat and not entry.process
         for place in (place for place in draws.sampled if span.start <= place < span.stop):
             mode, values = draws.mode[place], draws.rows[:, place]
             bound = min((each[place] for each in parameters.bounds), key=lambda x: abs(x - mode))
             if is_flat or mode == bound:
-                is_logged = kind == "uniform_log" and bound > 0
+                is_logged = entry.parameter.prior.is_positive and bound > 0
                 distance = np.abs(np.log(values / bound) if is_logged else values - bound)
                 logs = np.log(np.maximum(distance, 1e-12 * distance.max() + 1e-300))
                 pulls[parameters.names[place]] = (away @ (logs - logs.mean())).max() / len(logs)

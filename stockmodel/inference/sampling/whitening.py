@@ -19,9 +19,9 @@ class Density(Surface):
             np.full(len(self.origin), -np.inf),
             np.full(len(self.origin), np.inf),
         )
-        if space.sigma is not None:
+        for sigma, _ in space.sigmas:
             # The joint density peaks where sigma is far too small, so sigma stays as fitted.
-            self.lower[space.sigma] = self.upper[space.sigma] = self.origin[space.sigma]
+            self.lower[sigma] = self.upper[sigma] = self.origin[sigma]
         self._none = np.zeros((GRADIENT_ROWS, len(frame["base"])))
         rows = np.zeros((GRADIENT_ROWS, len(self.origin)))
         self._program = compiled(pull_back, space, rows, self._none, self.frame)

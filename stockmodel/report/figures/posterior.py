@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.artist import Artist
 
-from stockmodel.population.recruitment import DEVIATIONS
 from stockmodel.report.figures import marks, trajectories
 from stockmodel.report.figures.canvas import COLOURS, Plot, panels, plain_numbers, whole_numbers
 from stockmodel.results.netcdf import saved_name
@@ -67,8 +66,6 @@ def _elements(record: Record, spec: Spec) -> Iterator[tuple[str, _Element]]:
 
 def _prior_curve(element: _Element) -> tuple[np.ndarray, np.ndarray]:
     """The prior's shape, with a peak of one, across the draws and the bulk of the prior."""
-    from stockmodel.objective.priors import PRIORS
-
     entry, place, draws = element
     prior = entry.parameter.prior
     settings: dict[str, Any] = {k: entry.spread(x)[place] for k, x in prior.numbers().items()}
@@ -81,7 +78,7 @@ def _prior_curve(element: _Element) -> tuple[np.ndarray, np.ndarray]:
         high = np.clip(mean + reach, high, high + 2 * span)
     edges = np.linspace(max(low, lower), min(high, upper), 201)
     x = (edges[1:] + edges[:-1]) / 2
-    minus_log = np.asarray(PRIORS[prior.type](x, **settings))
+    minus_log = np.asarray(type(prior).score(x, **settings))
     return x, np.exp(minus_log.min() - minus_log)
 
 
@@ -89,7 +86,7 @@ def _priors(elements: dict[str, _Element], summary: dict[str, Any]) -> Iterator[
     names = [
         name
         for name, (entry, _, _) in elements.items()
-        if entry.size <= _LONGEST_VECTOR and entry.path != DEVIATIONS
+        if entry.size <= _LONGEST_VECTOR and not entry.process
     ]
     names.sort(key=lambda name: not elements[name].entry.parameter.prior.numbers())
     if not (shown := names[:_MOST_PRIORS]):

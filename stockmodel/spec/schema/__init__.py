@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from stockmodel.formulas.parameter import Parameter
+from stockmodel.formulas.priors.base import PriorBase
 from stockmodel.formulas.section import Section
 from stockmodel.spec.schema.model import FORMAT, ModelFile
 
@@ -16,8 +17,8 @@ def sections(section: Section, keys: Keys = ()) -> Iterator[tuple[Keys, Section,
     for key, value in section:
         named = value.items() if isinstance(value, dict) else [(None, value)]
         for label, child in named:
-            if isinstance(child, Section):
+            if isinstance(child, Section) and not isinstance(child, PriorBase):
                 path = (*keys, key) if label is None else (*keys, key, label)
                 yield path, section, child
-                if not isinstance(child, Parameter):
+                if not isinstance(child, Parameter) or getattr(child, "varies", False):
                     yield from sections(child, path)

@@ -1,11 +1,13 @@
 """The whole model file, and its sections on time, space and fishing."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from stockmodel import limits
+from stockmodel.formulas.parameter import NonNegativeParameter, Parameter
 from stockmodel.formulas.section import (
+    Axis,
     Label,
     Labels,
     Section,
@@ -13,6 +15,7 @@ from stockmodel.formulas.section import (
     Span,
     TableReference,
     Whole,
+    inclusive,
 )
 from stockmodel.spec.schema.advice import (
     CatchCap,
@@ -27,17 +30,17 @@ from stockmodel.spec.schema.advice import (
 )
 from stockmodel.spec.schema.biology import (
     Growth,
-    Initial,
     LengthWeight,
     MortalityEvent,
     NaturalMortality,
-    Recruitment,
 )
-from stockmodel.spec.schema.observations import AgeingError, Composition, Index
+from stockmodel.spec.schema.observations import AgeingError, CatchError, Composition, Index
 from stockmodel.spec.schema.ogives import Ogive
 from stockmodel.spec.schema.penalties import Penalty
+from stockmodel.spec.schema.recruitment import Initial, Recruitment
 
 FORMAT = 1
+USUAL_CATCH_CV = 0.05
 FEW = Field(max_length=limits.MAX_SECTIONS)
 
 
@@ -53,6 +56,8 @@ class Population(Section):
     number_unit: Label = "fish"
     b0_basis: Literal["unfished_ssb", "first_total_biomass"] = "unfished_ssb"
     unfished_years: Span | None = None
+    fbar_ages: Span | None = None
+    last_catch_year: Whole | None = None
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -67,6 +72,10 @@ class Population(Section):
     @property
     def years(self) -> range:
         return range(self.first_year, self.last_year + 1)
+
+    @property
+    def years_without_catch(self) -> int:
+        return 0 if self.last_catch_year is None else self.last_year - self.last_catch_year
 
     @property
     def ages(self) -> range:
@@ -101,6 +110,10 @@ class Spawning(Section):
     proportion: Share = 0.5
     mature_only: bool = True
     areas: Labels | None = None
+    females_only: bool = False
+    share: Annotated[float, Field(gt=0, le=1)] = 1.0
+    weight_at_age: Label | None = None
+    growth: Share | None = None
 
 
 class Migration(Section):
@@ -111,12 +124,42 @@ class Migration(Section):
 
 
 class Fishery(Section):
+    """Its catch is taken exactly; or, with `f`, its rates are parameters and it has an error."""
+
     catch: TableReference
     step: Label | None = None
     area: Label | None = None
     selectivity: Label
     u_max: Annotated[float, Field(gt=0, le=1)] | None = None
     f_max: Annotated[float, Field(gt=0, le=20)] | None = None
+    measure: Literal["biomass", "numbers"] = "biomass"
+    weight_at_age: Label | None = None
+    initial_f: NonNegativeParameter | None = None
+    f: NonNegativeParameter | None = None
+    catch_error: CatchError | None = None
+    duration: Annotated[float, Field(gt=0, le=1)] = 1.0
+
+    @classmethod
+    def expand(cls, raw: Any) -> Any:
+        if not isinstance(raw, dict) or "f" not in raw:
+            return raw
+        raw = {"catch_error": USUAL_CATCH_CV} | raw
+        most = raw.get("f_max", 4.0)
+        most = most if isinstance(most, int | float) and most > 0 else 4.0
+        usual = {"start": min(0.3, most / 2), "bounds": [1e-6, most]}
+        return raw | {"f": usual} if raw["f"] == "estimated" else raw
+
+    @model_validator(mode="after")
+    def _error_with_rates(self) -> Self:
+        if self.catch_error and not self.f:
+            raise ValueError(
+                'A catch with an error needs its rates estimated. Add f = "estimated".'
+            )
+        return self
+
+    def axis(self, key: str, ages: range, years: range) -> Axis | None:
+        span = inclusive(self.catch.years) if self.catch.years else years
+        return Axis("year", tuple(span)) if key == "f" else None
 
 
 class ModelFile(Section):
@@ -134,7 +177,9 @@ class ModelFile(Section):
     mortality_event: Annotated[dict[Label, MortalityEvent], FEW] = {}
     growth: Growth
     length_weight: LengthWeight | None = None
+    weight_at_age: Annotated[dict[Label, Ogive], FEW] = {}
     maturity: Ogive
+    fecundity: Ogive | None = None
     migration: Annotated[dict[Label, Migration], FEW] = {}
     selectivity: Annotated[dict[Label, Ogive], FEW] = {}
     fishery: Annotated[dict[Label, Fishery], FEW] = {}
@@ -142,6 +187,7 @@ class ModelFile(Section):
     composition: Annotated[dict[Label, Composition], FEW] = {}
     ageing_error: Annotated[dict[Label, AgeingError], FEW] = {}
     penalty: Annotated[dict[Label, Penalty], FEW] = {}
+    parameter: Annotated[dict[Label, Parameter], Field(max_length=limits.MAX_PARAMETERS)] = {}
     parameter_order: list[str] = []
     metropolis: Metropolis = Field(default_factory=Metropolis)
     profile: Annotated[dict[Label, Profile], FEW] = {}
@@ -172,6 +218,11 @@ class ModelFile(Section):
         """Years from spawning to recruitment."""
         lag = self.recruitment.lag
         return self.population.min_age if lag is None else lag
+
+    @property
+    def class_lag(self) -> int:
+        """Years from spawning to the year under which a class is counted."""
+        return 0 if self.recruitment.count_at_spawning else self.lag
 
     def step_number(self, label: str | None) -> int:
         return self.cycle.steps.index(label) if label else 0

@@ -17,6 +17,7 @@ from stockmodel.formulas.section import (
     Span,
     TableReference,
 )
+from stockmodel.formulas.variation import Varying, VaryingPositive
 from stockmodel.spec.tables.fields import MAX_CV
 
 _OF_FISH = {"proportion", "areas", "selectivity", "mature_only", "growth", "weight_at_age"}
@@ -97,9 +98,9 @@ class Index(IndexKeys):
         "biomass", "numbers", "ssb", "recruits", "depletion", "year_class_strength"
     ] = "biomass"
     ages: Span | None = None
-    q: PositiveParameter | None = None
-    log_q: Parameter | None = None
-    power: Parameter | None = None
+    q: VaryingPositive | None = None
+    log_q: Varying | None = None
+    power: Varying | None = None
     offset: NonNegative = 0.0
     mean_unbiased: bool = False
 
@@ -194,7 +195,7 @@ class ByAgeAgeing(Section):
     bias: Parameter = fixed(0.0)
     approximate: bool = False
 
-    def axis(self, key: str, ages: range) -> Axis | None:
+    def axis(self, key: str, ages: range, years: range) -> Axis | None:
         return Axis("age", tuple(ages))
 
 

@@ -12,6 +12,7 @@ class PenaltyBase(Section):
 
     multiplier: NonNegative | None = None
     sd: Positive | None = None
+    component: Label | None = None
 
     @model_validator(mode="after")
     def _one_strength(self) -> Self:
@@ -24,7 +25,9 @@ class PenaltyBase(Section):
 
     def settings(self) -> dict[str, Any]:
         """The penalty function's keyword arguments."""
-        return {key: value for key, value in self if key not in ("type", "multiplier", "sd")}
+        others = ("type", "multiplier", "sd", "component")
+        given = {key: value for key, value in self if key not in others}
+        return {key: tuple(x) if isinstance(x, list) else x for key, x in given.items()}
 
 
 class CatchPenalty(PenaltyBase):
@@ -34,6 +37,29 @@ class CatchPenalty(PenaltyBase):
     fishery: Label
     log_scale: bool = True
     floor: Annotated[float, Field(ge=0, lt=1)] = 0.0
+    offset: NonNegative = 0.0
+
+
+class InitialCatchPenalty(PenaltyBase):
+    """Ties a fishery's initial_f to the catch that it took each year before the first."""
+
+    type: Literal["initial_catch"]
+    fishery: Label
+    catch: Positive
+    offset: NonNegative = 0.0
+
+
+class InitialRegimePenalty(PenaltyBase):
+    """Treats initial.regime as the mean of the deviations of the classes in the initial state."""
+
+    type: Literal["initial_regime"]
+
+
+class SoftBoundsPenalty(PenaltyBase):
+    """Rises gently towards the bounds of each of `parameters`."""
+
+    type: Literal["soft_bounds"]
+    parameters: Annotated[list[str], Field(min_length=1)]
 
 
 class VectorPenalty(PenaltyBase):
@@ -54,4 +80,12 @@ class SmoothingPenalty(VectorPenalty):
     log_scale: bool = False
 
 
-Penalty = Annotated[CatchPenalty | MeanPenalty | SmoothingPenalty, Field(discriminator="type")]
+Penalty = Annotated[
+    CatchPenalty
+    | InitialCatchPenalty
+    | InitialRegimePenalty
+    | SoftBoundsPenalty
+    | MeanPenalty
+    | SmoothingPenalty,
+    Field(discriminator="type"),
+]

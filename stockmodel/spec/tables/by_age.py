@@ -34,10 +34,10 @@ class AgeingError:
     rows: Integers
 
 
-def read_by_age(source: Source) -> ByAge:
-    """A wide or long table of lengths or weights at age."""
+def read_by_age(source: Source, *, zeros: bool = False) -> ByAge:
+    """A wide or long table of values at age. Only with `zeros` may one be 0."""
     grid = read_grid(source)
-    columns = take_columns(grid, ("value", "length", "weight"))
+    columns = take_columns(grid, ("value", "length", "weight", "maturity", "fecundity"))
     grid.check_columns()
     layout = arrange(grid, columns)
     values = layout.gather([grid.numbers(column) for column in columns.values])
@@ -45,9 +45,13 @@ def read_by_age(source: Source) -> ByAge:
     layout.refuse_absent(
         np.ones(len(layout.year), dtype=bool), "Give every sex and age the same years."
     )
-    remedy = "Give a value above zero for every age, or leave the whole year out."
+    least = "of 0 or more" if zeros else "above zero"
+    remedy = f"Give a value {least} for every age, or leave the whole year out."
     layout.refuse(np.isnan(values), "The value is missing.", remedy)
-    layout.refuse(values <= 0, "{} is not above zero.", remedy)
+    if zeros:
+        layout.refuse(values < 0, "{} is negative.", remedy)
+    else:
+        layout.refuse(values <= 0, "{} is not above zero.", remedy)
     grid.check()
     return ByAge(
         year=layout.year,

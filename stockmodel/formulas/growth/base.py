@@ -1,0 +1,55 @@
+"""What every description of length at age has, and what every growth curve has."""
+
+from collections.abc import Callable
+from typing import Annotated, ClassVar, Literal, Self
+
+from pydantic import Field, model_validator
+
+from stockmodel.formulas.arrays import Array
+from stockmodel.formulas.parameter import fixed
+from stockmodel.formulas.section import (
+    NonNegative,
+    Positive,
+    Section,
+)
+from stockmodel.formulas.variation import VaryingNonNegative
+
+
+class LengthBase(Section):
+    """The spread of length at age. With `cv_last`, the cv runs from `cv` at the first age to it."""
+
+    cv: VaryingNonNegative = fixed(0.0)
+    cv_last: VaryingNonNegative | None = None
+    cv_by: Literal["age", "length"] = "age"
+    distribution: Literal["normal", "lognormal", "none"] = "normal"
+    quantiles: Annotated[int, Field(ge=1, le=100)] = 5
+    approximate: bool = False
+
+
+class PlusGroupGrowth(Section):
+    """The plus group's length is a mean over its ages, whose numbers fall at the rate `decay`."""
+
+    type: Literal["linear", "curve"] = "curve"
+    decay: Positive = 0.2
+
+
+class GrowthCurve(LengthBase):
+    """`length` takes an age, then the curve's own parameters by name.
+
+    `shape` takes the same parameters, and gives Linf, k and the power b for which Linf^b - L^b
+    falls at the rate k.
+    """
+
+    length: ClassVar[Callable[..., Array]]
+    shape: ClassVar[Callable[..., tuple[Array, Array, Array]]]
+
+    age_offset: Annotated[float, Field(ge=-10, le=10)] = 0.0
+    linear_until: Positive | None = None
+    length_at_zero: NonNegative | None = None
+    plus_group: PlusGroupGrowth | None = None
+
+    @model_validator(mode="after")
+    def _whole_line(self) -> Self:
+        if (self.linear_until is None) != (self.length_at_zero is None):
+            raise ValueError("Give linear_until and length_at_zero together.")
+        return self

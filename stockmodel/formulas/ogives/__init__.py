@@ -1,0 +1,36 @@
+"""Curves over age or length. To add one, write its file and list it here."""
+
+from stockmodel.formulas.ogives.base import CurveBase
+from stockmodel.formulas.ogives.capped_double_normal import CappedDoubleNormal
+from stockmodel.formulas.ogives.capped_logistic import CappedLogistic
+from stockmodel.formulas.ogives.compound import Compound
+from stockmodel.formulas.ogives.constant import Constant
+from stockmodel.formulas.ogives.double_exponential import DoubleExponential
+from stockmodel.formulas.ogives.double_normal import DoubleNormal
+from stockmodel.formulas.ogives.knife_edge import KnifeEdge
+from stockmodel.formulas.ogives.logistic import Logistic
+from stockmodel.formulas.ogives.plateau_double_normal import PlateauDoubleNormal
+from stockmodel.formulas.ogives.producing_logistic import ProducingLogistic
+from stockmodel.formulas.ogives.random_walk import RandomWalk
+from stockmodel.formulas.ogives.synthesis_double_normal import SynthesisDoubleNormal
+from stockmodel.formulas.ogives.table import Table
+from stockmodel.formulas.ogives.values import Values
+from stockmodel.formulas.section import by_type
+
+AnyCurve = (
+    Constant
+    | KnifeEdge
+    | Values
+    | Logistic
+    | CappedLogistic
+    | ProducingLogistic
+    | DoubleNormal
+    | CappedDoubleNormal
+    | PlateauDoubleNormal
+    | SynthesisDoubleNormal
+    | DoubleExponential
+    | Compound
+    | RandomWalk
+    | Table
+)
+OGIVES: dict[str, type[CurveBase]] = by_type(AnyCurve)

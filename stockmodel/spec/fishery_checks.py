@@ -1,0 +1,66 @@
+"""Checks of how each fishery takes its catch, and of the penalties that refer to the model."""
+
+from collections.abc import Iterator
+
+from stockmodel.errors import suggest
+from stockmodel.spec.checks import outside
+from stockmodel.spec.parameters import Entry, Finding, extremes, lookup
+from stockmodel.spec.schema import ModelFile
+from stockmodel.spec.schema.penalties import (
+    InitialCatchPenalty,
+    InitialRegimePenalty,
+    SoftBoundsPenalty,
+)
+
+
+def check_fisheries(config: ModelFile, entries: dict[str, Entry]) -> Iterator[Finding]:
+    population = config.population
+    right, wrong = ("f_max", "u_max") if config.cycle.fishing == "baranov" else ("u_max", "f_max")
+    for label, fishery in config.fishery.items():
+        keys = ("fishery", label)
+        if getattr(fishery, wrong) is not None:
+            message = f'It has no effect with cycle.fishing = "{config.cycle.fishing}".'
+            yield (*keys, wrong), message, f"Drop it, and use {right}."
+        if fishery.initial_f and config.initial.type == "numbers":
+            yield (*keys, "initial_f"), "The initial numbers are given.", "Remove one or the other."
+        if "duration" in fishery.model_fields_set and not (fishery.f or fishery.initial_f):
+            yield (*keys, "duration"), "It multiplies f and initial_f alone.", "Remove it."
+        if fishery.f:
+            years = fishery.catch.years or ()
+            yield from outside(
+                (*keys, "catch", "years"), years, population.years, "the model's years"
+            )
+        for key in (key for key in ("f", "initial_f") if getattr(fishery, key)):
+            most = extremes(entries, f"fishery.{label}.{key}")[1] * fishery.duration
+            if right == "f_max" and most > config.rate_limit(label) * (1 + 1e-9):
+                message = f"It can exceed f_max, which is {config.rate_limit(label):g}."
+                yield (*keys, key), message, "Lower its upper bound, or raise f_max."
+        if fishery.f and right == "u_max":
+            remedy = 'Set cycle.fishing = "baranov", and cycle.partway = "weighted_product".'
+            yield (*keys, "f"), "F can be a parameter only under Baranov mortality.", remedy
+    given = [] if population.last_catch_year is None else [population.last_catch_year]
+    yield from outside(
+        ("population", "last_catch_year"), given, population.years, "the model's years"
+    )
+    fbar = population.fbar_ages or ()
+    yield from outside(("population", "fbar_ages"), fbar, population.ages, "the model's ages")
+    yield from _penalties(config, entries)
+
+
+def _penalties(config: ModelFile, entries: dict[str, Entry]) -> Iterator[Finding]:
+    for label, penalty in config.penalty.items():
+        keys = ("penalty", label)
+        if isinstance(penalty, InitialCatchPenalty):
+            if (fishery := config.fishery.get(penalty.fishery)) and not fishery.initial_f:
+                yield (
+                    keys,
+                    f"Fishery {penalty.fishery} has no initial_f.",
+                    "Give it one to estimate.",
+                )
+        elif isinstance(penalty, InitialRegimePenalty):
+            if not (config.initial.regime and config.recruitment.deviations):
+                yield keys, "It needs initial.regime and recruitment deviations.", "Give both."
+        elif isinstance(penalty, SoftBoundsPenalty):
+            for name in (name for name in penalty.parameters if lookup(entries, name) is None):
+                message = f"There is no parameter '{name}'."
+                yield (*keys, "parameters"), message, suggest(name, entries)
