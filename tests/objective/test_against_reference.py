@@ -85,8 +85,8 @@ def test_models_that_share_a_program_keep_their_own_numbers(name):
         "composition.landed.floor": 0.05,
         "penalty.limit.multiplier": 7,
     }
-    tables = {"catch": catch_table(150), "index": index_table(9, YEARS[4:])}
-    second = first.vary(changes, ages=composition_table(seed=4, years=YEARS[:3]), **tables)
+    tables = {"catch": catch_table(150), "index": index_table(9)}
+    second = first.vary(changes, ages=composition_table(seed=4), **tables)
     assert second.problem.gradient_program is first.problem.gradient_program
     assert second.problem.output_program is first.problem.output_program
     assert abs(second.objective() - first.objective()) > 1
