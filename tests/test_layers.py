@@ -42,6 +42,11 @@ def layer(module):
     return -1
 
 
+def test_each_format_is_reached_through_the_registry():
+    outside = (name for name in OWN if layer(name) != LAYERS.index("formats"))
+    assert [(a, b) for a in outside for b in OWN[a] if b.startswith("stockmodel.formats.")] == []
+
+
 def test_each_layer_imports_only_those_before_it():
     assert "stockmodel.api.fitting" in OWN["stockmodel.api.model"], "The walk is shallow"
     assert [(a, b) for a in OWN for b in OWN[a] if layer(b) > layer(a)] == []

@@ -76,12 +76,15 @@ def _hypersensitive(mode: Mode) -> str:
     if not exact or changes.max() < HYPERSENSITIVE:
         return ""
     worst = int(changes.argmax())
+    also = (
+        "" if problem.structure.stock.baranov else ', and cycle.fishing = "baranov" with no u_max'
+    )
     return (
         "Catches are taken exactly, and years of heavy fishing make the later biomass "
         f"hypersensitive to the parameters: where the search ended, a small change in {name} is "
         f"magnified {changes[worst]:,.0f} times in the SSB of {problem.years[worst]}. Make F a "
         'parameter, with the catch observed with error: set f = "estimated" in '
-        f"{listing([f'[fishery.{label}]' for label in exact])}."
+        f"{listing([f'[fishery.{label}]' for label in exact])}{also}."
     )
 
 

@@ -27,6 +27,11 @@ def fit_warnings(mode: Mode) -> Iterator[str]:
             "Not identified by the data, and so without errors: "
             f"{listing(names[mode.unidentified].tolist(), 50)}. Other errors hold."
         )
+    if any(mode.unidentified[pair].all() for pair in mode.problem.merged_ages):
+        yield (
+            "The last two initial ages merge in the plus group, so the data see only their sum. To "
+            "estimate that alone, set initial.merge_last = true and give one number fewer."
+        )
 
 
 def output_warnings(problem: Problem, outputs: dict[str, np.ndarray]) -> Iterator[str]:

@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from stockmodel.formats.casal.parameter_file import write_parameters
-from stockmodel.formats.casal.syntax import to_number
+from stockmodel.formats import can_name, write_parameters
 from stockmodel.objective.nuisance import with_own_errors
 from stockmodel.objective.problem import Problem, group
 from stockmodel.objective.replicates import predicted
@@ -137,7 +136,7 @@ def parameter_file(problem: Problem, rows: np.ndarray) -> bytes:
     columns: dict[str, np.ndarray] = {}
     for name in [name for name in problem.spec.config.parameter_order if name in named] + [*named]:
         entries = named[name]
-        is_misread = to_number(name) is not None or "\N{OPEN BOX}" in name
+        is_misread = not can_name(name)
         if is_misread or (name in problem.spec.entries and name != entries[0].path):
             columns |= {entry.path: rows[:, places_of(problem, [entry])] for entry in entries}
         else:

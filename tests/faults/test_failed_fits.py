@@ -1,13 +1,10 @@
 """A fit that fails says so soon, gives the real cause, and shows no estimates."""
 
 import json
-import re
 import threading
-import tomllib
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
-import pandas
 import pytest
 from support.casal import reference
 from support.command import run
@@ -63,10 +60,6 @@ def model(toy, out=None):
     return Model(resolve(toy.document()), out)
 
 
-def suggested_year(warnings):
-    return int(re.search(r"population.first_year to about (\d+)", " ".join(warnings))[1])
-
-
 def stop_early(monkeypatch):
     minimise = mode.minimise
     monkeypatch.setattr(mode, "minimise", lambda surface: minimise(surface, tolerance=1e9))
@@ -87,7 +80,10 @@ def test_the_cause_is_named_and_nothing_is_called_unidentified(failed):
 
 
 def test_the_remedy_for_hypersensitivity_works(failed):
-    assert model(heavily_fished(suggested_year(failed.warnings))).fit().converged
+    assert 'set f = "estimated" in [fishery.trawl]' in " ".join(failed.warnings)
+    fit = model(heavily_fished().vary({"fishery.trawl.f": "estimated"})).fit()
+    assert fit.converged
+    assert fit.series.loc["fishing_mortality", "estimate"].median() == pytest.approx(F, rel=0.15)
 
 
 def test_no_estimates_are_shown_but_programs_can_read_them(failed):
@@ -198,20 +194,16 @@ def test_quick_fits_and_those_in_a_batch_are_quiet(in_batch, monkeypatch, capsys
 
 @pytest.mark.slow
 @pytest.mark.parametrize("settings", [{}, PENALISED | {"sigma": 0.8, "rho": 0.5}], ids=str)
-def test_north_sea_cod_fails_for_its_exact_catches_and_the_remedy_works(settings, tmp_path):
+def test_north_sea_cod_fails_for_its_exact_catches_and_the_remedy_works(settings):
     folder = reference("../stubborn") / "cod-exact-catch"
     settings = {f"recruitment.deviations.{key}": value for key, value in settings.items()}
     fit = stockmodel.load(folder, settings=settings).fit()
     assert not fit.converged and "identified" not in " ".join(fit.warnings)
 
-    first = suggested_year(fit.warnings)
-    (tmp_path / "model.toml").write_bytes((folder / "model.toml").read_bytes())
-    for table in folder.glob("*.csv"):
-        rows = pandas.read_csv(table)
-        rows[rows["year"] >= first].to_csv(tmp_path / table.name, index=False)
-    last = tomllib.loads((folder / "model.toml").read_text())["population"]["last_year"]
-    settings |= {"population.first_year": first, "recruitment.deviations.years": [first, last]}
-    assert stockmodel.load(tmp_path, settings=settings).fit().converged
+    assert 'set f = "estimated" in [fishery.fleet]' in " ".join(fit.warnings)
+    fit = stockmodel.load(folder, settings=settings | {"fishery.fleet.f": "estimated"}).fit()
+    ssb = fit.quantities.loc["current_ssb"]
+    assert fit.converged and abs(ssb["estimate"] - 147_000) < 2 * ssb["se"]  # SAM's estimate
 
 
 def test_work_that_goes_on_from_a_failed_fit_says_so_first(monkeypatch, capsys):
