@@ -10,10 +10,11 @@ import numpy as np
 from stockmodel.formulas.section import TableReference
 from stockmodel.inference.sampling.convergence import arviz_statistics
 from stockmodel.spec.checks import LAPLACE_TERM
-from stockmodel.spec.observation_checks import catch_errors, catch_label
-from stockmodel.spec.parameters import lookup, source
+from stockmodel.spec.observation_checks import data_sections
+from stockmodel.spec.parameters import source
 from stockmodel.spec.resolved import NOT_FITTED, Spec, digest
 from stockmodel.spec.schema import Keys, Parameter, Section
+from stockmodel.spec.schema.observations import CatchError, Scored
 
 
 def _text(value: Any) -> str:
@@ -65,36 +66,26 @@ def differences(specs: dict[str, Spec]) -> dict[str, dict[str, str | None]]:
     return found
 
 
-def _scored(spec: Spec) -> dict[str, tuple[str, Any]]:
-    """The label and the section of each data set, by the path of its table."""
-    found = {
-        f"{kind}.{label}": (label, section)
-        for kind in ("index", "composition")
-        for label, section in getattr(spec.config, kind).items()
-    }
-    catches = catch_errors(spec.config).items()
-    return found | {f"fishery.{k}": (catch_label(k), section) for k, section in catches}
-
-
-def _weighting(spec: Spec, section: Any) -> Any:
+def _weighting(spec: Spec, keys: Keys, section: Scored) -> Any:
     """All that sets a data set's likelihood function; estimated errors are part of the model."""
-
-    def fixed(value: Any) -> Any:
-        if not isinstance(value, Parameter):
-            return value
-        tied = lookup(spec.entries, value.same) if value.same else None
-        return (source(spec.entries, tied) or tied).parameter.value if tied else value.value
-
-    keys = ("likelihood", "weight", "spread", "tail_compression", "added_constant")
-    return [fixed(getattr(section, key, None)) for key in (*keys, *section.law.model_fields)]
+    own = ["likelihood", "weight", "tail_compression", "added_constant", *section.law.model_fields]
+    own += ["cv", "sd", "offset"] if isinstance(section, CatchError) else []
+    settings = {key: getattr(section, key, None) for key in own}
+    for key in own:
+        if entry := spec.entries.get(".".join((*keys, key))):
+            settings[key] = (source(spec.entries, entry) or entry).parameter.value
+    return settings
 
 
 def why_not_comparable(specs: dict[str, Spec]) -> str | None:
     """None if all runs have the same data with the same weights, as AIC and LOO need."""
     data_sets = {
         label: {
-            path: (digest(spec.tables[path]), _weighting(spec, section))
-            for path, (_, section) in _scored(spec).items()
+            ".".join(keys): (
+                digest(spec.tables[".".join(keys[:2])]),
+                _weighting(spec, keys, section),
+            )
+            for keys, section in data_sections(spec.config).values()
         }
         for label, spec in specs.items()
     }
@@ -111,7 +102,8 @@ def why_not_comparable(specs: dict[str, Spec]) -> str | None:
 
 def aic(spec: Spec, fit: dict[str, Any]) -> float:
     """Twice the negative log-likelihood, marginal with random effects, plus 2 a parameter."""
-    labels = {section.component or label for label, section in _scored(spec).values()}
+    labels = {each.component or label for label, (_, each) in data_sections(spec.config).items()}
+    labels &= set(fit["components"])  # A fishery with no catch has no data set.
     for entry in spec.entries.values():
         if fit["random_effects"] and entry.process and entry.process.is_random:
             labels |= {entry.process.component_at(entry.path.removesuffix(".values")), LAPLACE_TERM}
@@ -124,10 +116,12 @@ def aic(spec: Spec, fit: dict[str, Any]) -> float:
 
 
 def loo(log_likelihood: np.ndarray) -> dict[str, Any]:
-    """PSIS leave-one-out, from chains x draws x observations (a year of one data set)."""
+    """PSIS leave-one-out, from chains x draws x samples. Those with no weight are left out."""
     import xarray
 
     arviz = arviz_statistics()
+    if (is_scored := log_likelihood.any(axis=(0, 1))).any():
+        log_likelihood = log_likelihood[..., is_scored]
     pointwise = xarray.Dataset({"all": (("chain", "draw", "point"), log_likelihood)})
     groups = {"posterior": pointwise.sum("point"), "log_likelihood": pointwise}
     is_old = hasattr(arviz, "InferenceData")

@@ -35,7 +35,7 @@ def expected_indices(structure: Structure, inputs: Inputs, history: History) -> 
     seen = {}
     for index in structure.indices:
         level = observations.abundance(inputs, index, history)
-        level = level + inputs.data[f"offset/{index.path}"]
+        level = jnp.broadcast_to(level, len(index.rows)) + inputs.data[f"offset/{index.path}"]
         if index.has_power:
             level = level ** (1 + sampled_value(inputs, index, "power"))
         seen[index.label] = level

@@ -9,7 +9,7 @@ from support.diagnosed import LOGS, MEAN, log_index, model_of
 from support.models import BASE, composition_table
 
 import stockmodel
-from stockmodel.diagnostics.residuals import fitted, residuals
+from stockmodel.diagnostics.residuals import residuals
 from stockmodel.diagnostics.simulation import simulate_tables
 from stockmodel.diagnostics.weighting import METHODS
 from stockmodel.inference.mode import find_mode
@@ -76,16 +76,12 @@ def test_a_weight_changes_no_expected_value(mode, seed):
             errors = np.log(drawn / expected) if kind == "normal_log" else drawn - expected
             assert (np.abs(errors.mean(axis=0)) < 5 * errors.std(axis=0) / len(drawn) ** 0.5).all()
 
-    for kind, label, method in [
-        *(("index", label, "process_cv") for label in ("survey", "normal", "logs")),
-        *(("composition", "landed", method) for method in ("francis", "n_process")),
+    for label, method in [
+        *((label, "process_cv") for label in ("survey", "normal", "logs")),
+        *(("landed", method) for method in ("francis", "n_process")),
     ]:
         first, second = (
-            METHODS[method][1](
-                fitted(p, next(d for d in p.structure.data_sets if d.label == label), outputs),
-                p.spec.tables[f"{kind}.{label}"],
-                getattr(p.spec.config, kind)[label],
-            )
+            METHODS[method](p, next(d for d in p.structure.data_sets if d.label == label), outputs)
             for p in (plain, weighted)
         )
         assert second == pytest.approx(first, rel=1e-6)

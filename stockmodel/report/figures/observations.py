@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -9,15 +10,16 @@ from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
 from stockmodel.formulas.likelihoods import LIKELIHOODS, Likelihood
-from stockmodel.report.figures import marks
+from stockmodel.report.figures import marks, samples
 from stockmodel.report.figures.canvas import COLOURS, Plot, panels, whole_numbers
 from stockmodel.results.record import Record
 from stockmodel.results.tidy import Table
-from stockmodel.spec.observation_checks import catch_errors, catch_label
+from stockmodel.spec.observation_checks import data_sections
 from stockmodel.spec.resolved import Spec
-from stockmodel.spec.schema.observations import Scored
+from stockmodel.spec.schema.observations import CatchError, Scored
 
 _KINDS = {"fishery": "Catch", "index": "Index", "composition": "Age composition"}
+_SERIES = {"index": "Index (its own unit)", "catch": "Catch (its own unit)"}
 _MOST_INDICES, _MOST_YEARS = 8, 50  # in one figure
 _FILL = 0.68  # the share of a year's square that its tallest bar takes
 _FRAME = np.array([(0.03, 0), (0.95, 0), (0.95, 0.9), (0.03, 0.9), (0.03, 0)])
@@ -31,8 +33,15 @@ def plots(record: Record, spec: Spec | None) -> Iterator[Plot]:
         yield from _catch(spec, np.arange(first, last + 1))
     data_sets = marks.split(record.tables["fits"], "data_set")
     indices = [(label, rows) for label, rows in data_sets.items() if rows[0]["age"] is None]
-    for page, start in enumerate(range(0, len(indices), _MOST_INDICES), 1):
-        yield _indices(dict(indices[start : start + _MOST_INDICES]), spec, page)
+    sections = {k: each for k, (_, each) in data_sections(spec.config).items()} if spec else {}
+    for kind in _SERIES:
+        own = [
+            (label, rows)
+            for label, rows in indices
+            if isinstance(sections.get(label), CatchError) == (kind == "catch")
+        ]
+        for page, start in enumerate(range(0, len(own), _MOST_INDICES), 1):
+            yield _series(kind, dict(own[start : start + _MOST_INDICES]), sections, page)
     for label, rows in data_sets.items():
         if rows[0]["age"] is not None:
             yield from _compositions(label, rows)
@@ -83,56 +92,52 @@ def _catch(spec: Spec, years: np.ndarray) -> Iterator[Plot]:
     yield Plot("catch", "The catch of each fleet, as given to the model.", figure)
 
 
-def _likelihood(spec: Spec | None, label: str, rows: Table) -> type[Likelihood]:
+def _likelihood(section: Scored | None, rows: Table) -> type[Likelihood]:
     """Without the model, the first likelihood that takes the rows' column of errors."""
-    sections: dict[str, Scored] = {}
-    if spec:
-        sections = {catch_label(k): error for k, error in catch_errors(spec.config).items()}
-        sections |= spec.config.index
-    if label in sections:
-        return sections[label].law
+    if section:
+        return section.law
     return next(law for law in LIKELIHOODS.values() if rows[0].get(law.column) is not None)
 
 
-def _indices(indices: dict[str, Table], spec: Spec | None, page: int) -> Plot:
-    figure, axes = panels(len(indices), height=2.4)
+def _series(kind: str, data_sets: dict[str, Table], sections: dict[str, Scored], page: int) -> Plot:
+    figure, axes = panels(len(data_sets), height=2.4)
     key: dict[str, Artist] = {}
-    for panel, (label, rows) in zip(axes, indices.items(), strict=True):
-        law = _likelihood(spec, label, rows)
-        year, observed, expected, spread = marks.arrays(
-            rows, "year", "observed", "expected", law.column
-        )
+    for panel, (label, rows) in zip(axes, data_sets.items(), strict=True):
+        law, year = _likelihood(sections.get(label), rows), samples.positions(rows)
+        observed, expected, spread = marks.arrays(rows, "observed", "expected", law.column)
         ends = law.interval(spread, observed, expected, marks.Z_95)
         panel.vlines(year, ends[0], ends[1], color="0.5", linewidth=0.9)
-        (key["Observed"],) = panel.plot(year, observed, "o", color="black", markersize=4)
+        key |= samples.points(panel, rows, observed, color="black", zorder=2)
         (key["Expected"],) = panel.plot(year, expected, "-x", color=COLOURS[0], markersize=4)
         panel.set_title(marks.wrapped(label, 34))
         panel.set_xlim(year.min() - 1, year.max() + 1)
-        marks.by_year(panel, "Index (its own unit)")
+        marks.by_year(panel, _SERIES[kind])
         marks.from_zero(panel)
     marks.legend(figure, key)
     caption = (
-        "Each index, and its expected value at the fit. Bars are approximate 95% intervals, "
-        "from the cv with any process error."
+        f"Each {kind}, and its expected value at the fit. Bars are approximate 95% intervals, "
+        "from the stated errors with any process error."
     )
-    return Plot("index_fits" + f"_{page}" * (page > 1), caption, figure)
+    return Plot(f"{kind}_fits" + f"_{page}" * (page > 1), caption, figure)
 
 
 def _compositions(label: str, rows: Table) -> Iterator[Plot]:
     sexes = marks.split(rows, "sex")
     for sex, own in sexes.items():
-        years = list(marks.split(own, "year").items())
+        years = list(samples.by_sample(own).items())
         size = math.ceil(len(years) / math.ceil(len(years) / _MOST_YEARS))
         title = f"{label}, {sex}" if sex else label
         caption = f"Proportions at age in {title}: observed, and expected at the fit."
         caption += " They are shares of both sexes together." * (len(sexes) > 1)
+        if len({len(each) for _, each in years}) > 1:
+            caption += " A sample's end ages hold the sparse ages beyond them."
         for page, start in enumerate(range(0, len(years), size), 1):
             name = f"composition_{label}" + f"_{sex}" * bool(sex) + f"_{page}" * (page > 1)
             yield _year_grid(name, title, caption, dict(years[start : start + size]))
 
 
-def _year_grid(name: str, title: str, caption: str, years: dict[int, Table]) -> Plot:
-    """A unit square for each year, all in one panel, since dozens of panels are slow to draw."""
+def _year_grid(name: str, title: str, caption: str, years: dict[Any, Table]) -> Plot:
+    """A unit square for each sample, all in one panel, since many panels are slow to draw."""
     columns = min(len(years), 5 if len(years) > 12 else 3)
     count = math.ceil(len(years) / columns)
     every = [row for rows in years.values() for row in rows]
@@ -144,7 +149,7 @@ def _year_grid(name: str, title: str, caption: str, years: dict[int, Table]) -> 
 
     figure, (panel,) = panels(height=0.7 + count * (0.82 if columns > 3 else 1.2))
     bars, curves, frames = [], [], []
-    for place, (year, rows) in enumerate(years.items()):
+    for place, ((year, sample), rows) in enumerate(years.items()):
         row, column = divmod(place, columns)
         age, observed, expected = marks.arrays(rows, "age", "observed", "expected")
         x = column + across(age)
@@ -152,7 +157,9 @@ def _year_grid(name: str, title: str, caption: str, years: dict[int, Table]) -> 
         bars += [np.array([(a, -row), (a, b)]) for a, b in zip(x, heights, strict=True)]
         curves.append(np.column_stack([x, _FILL * expected / top - row]))
         frames.append(_FRAME + np.array([column, -row]))
-        panel.text(column + 0.49, 0.86 - row, str(year), ha="center", va="top", fontsize=8)
+        heading = f"{year} {sample!s:.14}" if sample else str(year)
+        heading += "" if samples.is_scored(rows).all() else f"\n{samples.NOT_FITTED.lower()}"
+        panel.text(column + 0.49, 0.86 - row, heading, ha="center", va="top", fontsize=8)
     width = min(330 / columns / (np.ptp(ages) + 1), 12)
     panel.add_collection(LineCollection(bars, colors="0.7", linewidths=width, capstyle="butt"))
     panel.add_collection(LineCollection(frames, colors="0.6", linewidths=0.6))

@@ -1,12 +1,13 @@
-"""Residuals of the indices and the age compositions."""
+"""Residuals of the indices, the catches and the age compositions."""
 
 from collections.abc import Iterator
+from itertools import compress
 from statistics import NormalDist
 
 import numpy as np
 from matplotlib.artist import Artist
 
-from stockmodel.report.figures import marks
+from stockmodel.report.figures import marks, samples
 from stockmodel.report.figures.canvas import COLOURS, Plot, panels, whole_numbers
 from stockmodel.results.record import Record
 from stockmodel.results.tidy import Table
@@ -30,10 +31,11 @@ def plots(record: Record, spec: Spec | None) -> Iterator[Plot]:
 
 def _indices(indices: dict[str, Table], record: Record) -> Plot:
     figure, axes = panels(len(indices), height=2.3)
+    key: dict[str, Artist] = {}
     for panel, (label, rows) in zip(axes, indices.items(), strict=True):
-        year, residual = marks.arrays(rows, "year", "normalised")
-        panel.plot(year, residual, "o", markersize=4)
-        panel.vlines(year, 0, residual, linewidth=1)
+        (residual,) = marks.arrays(rows, "normalised")
+        key |= samples.points(panel, rows, residual)
+        panel.vlines(samples.positions(rows), 0, residual, linewidth=1)
         panel.axhline(0, color="0.45", lw=0.8, ls="-")
         for level in (-marks.Z_95, marks.Z_95):
             panel.axhline(level, **marks.GUIDE)
@@ -42,11 +44,18 @@ def _indices(indices: dict[str, Table], record: Record) -> Plot:
         notes = [f"{name} {found[k]:.2f}" for k, name in names.items() if found[k] is not None]
         panel.set_title(f"{marks.wrapped(label)}\n{', '.join(notes)}".strip())
         marks.by_year(panel, "Normalised residual")
-    caption = "Residuals of each index. About 95% should lie between the dashed lines."
+    caption = "Residuals of each series. About 95% should lie between the dashed lines."
+    caption += " Open points are not fitted." * (samples.NOT_FITTED in key)
     return Plot("index_residuals", caption, figure)
 
 
+def _judged(rows: Table) -> Table:
+    """The rows of samples that are fitted, or all if none is."""
+    return list(compress(rows, samples.is_scored(rows))) or rows
+
+
 def _bubbles(label: str, rows: Table) -> Iterator[Plot]:
+    rows = _judged(rows)
     sexes = marks.split(rows, "sex")
     kinds = [kind for kind in _KINDS if np.isfinite(marks.arrays(rows, kind)).any()]
     if not kinds:
@@ -58,8 +67,8 @@ def _bubbles(label: str, rows: Table) -> Iterator[Plot]:
     gap = min(480 / len(sexes) / (np.ptp(years) + 2), 55 * height / (np.ptp(ages) + 2), 16)
     area = min(1.4 * gap**2 / 3, 1600 / np.nanmax(np.abs(values), initial=1))
     for panel, (kind, sex) in zip(axes, ((k, s) for k in kinds for s in sexes), strict=True):
-        year, age, residual = marks.arrays(sexes[sex], "year", "age", kind)
-        key = marks.bubbles(panel, year, age, residual, area)
+        age, residual = marks.arrays(sexes[sex], "age", kind)
+        key = marks.bubbles(panel, samples.positions(sexes[sex]), age, residual, area)
         title = f"{label}: {_KINDS[kind]}" + f", {sex}" * (len(sexes) > 1)
         panel.set_title(marks.wrapped(title, 80 // len(sexes)))
         marks.by_year(panel, "Age (years)")
@@ -71,7 +80,8 @@ def _bubbles(label: str, rows: Table) -> Iterator[Plot]:
     marks.legend(figure, key)
     caption = (
         f"Residuals of {label}, with area in proportion to size. Filled circles are where more "
-        "were observed than expected. A gap is a cell with no residual."
+        "were observed than expected. A gap is a cell with no residual, or a sample that is "
+        "not fitted."
     )
     yield Plot(f"bubbles_{label}", caption, figure)
 
@@ -80,8 +90,9 @@ def _mean_ages(data_sets: dict[str, Table]) -> Plot:
     figure, axes = panels(len(data_sets))
     key: dict[str, Artist] = {}
     for panel, (label, rows) in zip(axes, data_sets.items(), strict=True):
-        year, observed, expected, error = marks.arrays(rows, "year", "observed", "expected", "se")
-        (key["Observed"],) = panel.plot(year, observed, "o", color="black", ms=4, zorder=3)
+        year = samples.positions(rows)
+        observed, expected, error = marks.arrays(rows, "observed", "expected", "se")
+        key |= samples.points(panel, rows, observed, color="black")
         ends = [expected - marks.Z_95 * error, expected + marks.Z_95 * error]
         key["Expected"] = marks.band(panel, year, expected, ends, color=COLOURS[0], marker=".")
         panel.set_title(marks.wrapped(label))
@@ -92,7 +103,9 @@ def _mean_ages(data_sets: dict[str, Table]) -> Plot:
 
 
 def _quantiles(data_sets: dict[str, Table]) -> Iterator[Plot]:
-    found = {label: marks.arrays(rows, "one_step_ahead")[0] for label, rows in data_sets.items()}
+    found = {
+        label: marks.arrays(_judged(rows), "one_step_ahead")[0] for label, rows in data_sets.items()
+    }
     ordered = {label: np.sort(x[np.isfinite(x)]) for label, x in found.items()}
     if not (ordered := {label: x for label, x in ordered.items() if len(x)}):
         return

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 from dataclasses import fields
 from typing import Any
 
@@ -33,9 +34,9 @@ def write_composition(composition: Composition) -> str:
 def _cell(name: str, value: Any) -> str:
     if isinstance(value, str):
         return value
-    if name == "timing" and not value >= 0:
-        return "mean" if value == MEAN else "NA"
-    return repr(float(value)).removesuffix(".0")
+    if name == "timing" and value == MEAN:
+        return "mean"
+    return "NA" if math.isnan(value) else repr(float(value)).removesuffix(".0")
 
 
 def _csv(table: Any, columns: dict[str, Any]) -> str:
