@@ -8,7 +8,7 @@ from stockmodel.formulas.likelihoods.base import Terms
 from stockmodel.objective.classes import with_constant, without_constant
 from stockmodel.objective.expected import as_scored
 from stockmodel.objective.problem import Problem
-from stockmodel.objective.structure import Catch, Composition, DataSet
+from stockmodel.objective.structure import Catch, Composition, DataSet, Index
 
 Outputs = dict[str, np.ndarray]
 
@@ -90,6 +90,8 @@ def replicate(
         return data_set.law.simulate(found.errors, expected, found.weight, random)
     expected = outputs[f"expected/{data_set.label}"][:, : len(found.observed), None]
     values = data_set.law.simulate(found.errors, expected, found.weight, random)
+    if isinstance(data_set, Index) and data_set.mean_unbiased:
+        values = values * np.exp(-found.errors["variance"] / 2)  # what its q is raised by
     if isinstance(data_set, Catch):
         # The catch C at which (1 + offset) C / (predicted + offset C) is the ratio drawn.
         offset = problem.data[f"offset/{data_set.path}"]

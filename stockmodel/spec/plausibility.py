@@ -63,6 +63,9 @@ def _loose_ends(spec: Spec) -> Iterator[str]:
         used = {getattr(part, key, None) for part in parts} | {
             getattr(p, "ogive", None) for p in parts
         }
+        for label in config.composition if kind == "ageing_error" else ():
+            by_sample = spec.tables[f"composition.{label}"].ageing_error
+            used.update(() if by_sample is None else by_sample.tolist())
         for label in getattr(config, kind):
             if label not in used:
                 yield f"{kind}.{label} is defined, but nothing uses it."

@@ -76,6 +76,17 @@ def test_simulated_samples_hold_whole_fish_and_no_added_constant():
     assert table.ageing_error.tolist() == ["old", "", "old", "", "old"]
 
 
+def test_an_index_with_a_mean_unbiased_q_is_simulated_about_its_mean():
+    problem, outputs = STEADY.problem, STEADY.problem.outputs(STEADY.start[None])
+    many = {key: np.repeat(value, 20_000, axis=0) for key, value in outputs.items()}
+    drawn = replicate(problem, problem.structure.indices[0], many, np.random.default_rng(1))
+    assert_allclose(drawn.mean(axis=0)[4:], outputs["expected/timed"][0, 4:], rtol=0.007)
+
+
+def test_an_ageing_error_that_only_samples_name_is_in_use(fit):
+    assert not [warning for warning in fit.summary["warnings"] if "nothing uses" in warning]
+
+
 def test_reweighting_sets_the_added_sd_and_judges_only_fitted_samples(model, fit):
     first = model.reweight(["process_cv", "francis"]).tables["iterations"]
     first = first[first.iteration == 1].set_index("setting").value
@@ -128,6 +139,7 @@ def test_figures_set_samples_apart_and_mark_those_not_fitted(fit):
     fitted, unfitted, _ = plots["index_fits"].axes[0].lines
     assert_allclose(fitted.get_xdata(), [2001.8, 2002.2, 2005, 2009, 2009.8, 2010.2])
     assert unfitted.get_xydata().tolist() == [[2007, 90000]]
+    assert plots["index_fits"].axes[0].get_ylim()[1] < 5000
     headings = [text.get_text() for text in plots["composition_aged"].axes[0].texts]
     assert headings == ["2003 old", "2003 usual", "2004\nnot fitted", "2006", "2008"]
 

@@ -48,7 +48,10 @@ class Likelihood(Section):
 
     @classmethod
     def errors(cls, spread: Array, keys: dict[str, Any]) -> Terms:
-        """What the other methods need of the column and keys. `spread` is with process error."""
+        """What the other methods need: single numbers, or arrays with a row for each sample.
+
+        Its `spread` is the column's with any process error. A key that is unset is not in `keys`.
+        """
         raise NotImplementedError
 
     @classmethod

@@ -113,11 +113,16 @@ def _series(kind: str, data_sets: dict[str, Table], sections: dict[str, Scored],
         panel.set_xlim(year.min() - 1, year.max() + 1)
         marks.by_year(panel, _SERIES[kind])
         marks.from_zero(panel)
+        is_scored = samples.is_scored(rows)
+        top = np.nanmax([*ends[1][is_scored], *expected], initial=0)
+        if is_scored.any() and (observed > 2 * top).any():  # A stand-in would flatten the rest.
+            panel.set_ylim(0, 1.2 * top)
     marks.legend(figure, key)
     caption = (
         f"Each {kind}, and its expected value at the fit. Bars are approximate 95% intervals, "
         "from the stated errors with any process error."
     )
+    caption += " A sample that is not fitted may be off the scale." * (samples.NOT_FITTED in key)
     return Plot(f"{kind}_fits" + f"_{page}" * (page > 1), caption, figure)
 
 

@@ -20,7 +20,7 @@ def plots(record: Record, spec: Spec | None) -> Iterator[Plot]:
     data_sets = marks.split(record.tables["residuals"], "data_set")
     indices = {label: rows for label, rows in data_sets.items() if rows[0]["age"] is None}
     if indices:
-        yield _indices(indices, record)
+        yield _indices({label: _judged(rows) for label, rows in indices.items()}, record)
     for label, rows in data_sets.items():
         if label not in indices:
             yield from _bubbles(label, rows)
