@@ -39,7 +39,7 @@ def is_scored(rows: Table) -> np.ndarray:
 def points(axes: Axes, rows: Table, values: np.ndarray, **look: Any) -> dict[str, Artist]:
     """A point for each row, which is open if the fit does not use it. Returns a key."""
     x, scored = positions(rows), is_scored(rows)
-    look = {"marker": "o", "linestyle": "", "markersize": 4, "zorder": 3} | look
+    look = {"marker": "o", "linestyle": "", "markersize": 4, "zorder": 3, **look}
     (line,) = axes.plot(x[scored], values[scored], **look)
     key: dict[str, Artist] = {"Observed": line}
     if not scored.all():
