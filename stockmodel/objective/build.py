@@ -55,6 +55,7 @@ def _bounded(spec: Spec, penalty: Any) -> list[Entry]:
 def _penalty(spec: Spec, label: str, section: Any) -> Penalty:
     settings = section.settings()
     if "parameters" in settings:
+        del settings["limits"]
         settings["parameters"] = tuple(entry.path for entry in _bounded(spec, section))
     if (entry := lookup(spec.entries, settings.get("parameter", ""))) and entry.axis:
         labels = entry.axis.labels
@@ -114,7 +115,8 @@ def _parameter_data(spec: Spec, end_year: int) -> Data:
     for label, penalty in spec.config.penalty.items():
         data[f"multiplier/{label}"] = np.array(penalty.strength)
         if bounds := [
-            list(map(e.spread, e.parameter.bounds or ())) for e in _bounded(spec, penalty)
+            list(map(e.spread, penalty.limits.get(e.name) or e.parameter.bounds or ()))  # type: ignore[union-attr]
+            for e in _bounded(spec, penalty)
         ]:
             data[f"limits/{label}"] = np.hstack(bounds)
     return data

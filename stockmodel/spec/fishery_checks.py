@@ -64,3 +64,10 @@ def _penalties(config: ModelFile, entries: dict[str, Entry]) -> Iterator[Finding
             for name in (name for name in penalty.parameters if lookup(entries, name) is None):
                 message = f"There is no parameter '{name}'."
                 yield (*keys, "parameters"), message, suggest(name, entries)
+            for name, (low, high) in penalty.limits.items():
+                entry = lookup(entries, name) if name in penalty.parameters else None
+                if entry is None or entry.name != name:
+                    remedy = "Use a parameter's name, as it is listed in parameters."
+                    yield (*keys, "limits", name), "It names none of the parameters.", remedy
+                elif low > (own := extremes(entries, entry.path))[0] or high < own[1]:
+                    yield (*keys, "limits", name), "They lie within its bounds.", "Widen them."

@@ -6,6 +6,7 @@ from stockmodel.formulas.ogives.capped_logistic import CappedLogistic
 from stockmodel.formulas.ogives.compound import Compound
 from stockmodel.formulas.ogives.constant import Constant
 from stockmodel.formulas.ogives.double_exponential import DoubleExponential
+from stockmodel.formulas.ogives.double_logistic import DoubleLogistic
 from stockmodel.formulas.ogives.double_normal import DoubleNormal
 from stockmodel.formulas.ogives.knife_edge import KnifeEdge
 from stockmodel.formulas.ogives.logistic import Logistic
@@ -29,6 +30,7 @@ AnyCurve = (
     | PlateauDoubleNormal
     | SynthesisDoubleNormal
     | DoubleExponential
+    | DoubleLogistic
     | Compound
     | RandomWalk
     | Table

@@ -18,8 +18,8 @@ class SynthesisDoubleNormal(CurveBase):
     top: Varying
     ascending: Annotated[Varying, within(-50, 50)]
     descending: Annotated[Varying, within(-50, 50)]
-    first: Annotated[Varying, within(-100, 100)]
-    last: Annotated[Varying, within(-100, 100)]
+    first: Annotated[Varying, within(-100, 100)] | None = None
+    last: Annotated[Varying, within(-100, 100)] | None = None
     limits: Annotated[list[float], Field(min_length=2, max_length=2)] | None = None
     bin_width: Annotated[float, Field(gt=0)] = 1.0
 
@@ -41,21 +41,21 @@ class SynthesisDoubleNormal(CurveBase):
         top: Array,
         ascending: Array,
         descending: Array,
-        first: Array,
-        last: Array,
         limits: tuple[float, float],
         bin_width: float,
+        first: Array = None,
+        last: Array = None,
     ) -> Array:
         """Two normal limbs and a plateau, joined by steep logistics.
 
-        The limbs are rescaled to be logistic(first) and logistic(last) at the two limits.
+        A limb is rescaled to be logistic(first) or logistic(last) at its limit, if that is given.
         """
         xp = library(x, peak, top, ascending, descending, first, last)
         end = peak + bin_width + (0.99 * limits[1] - peak - bin_width) * sigmoid(top)
 
         def limb(start: Array, log_width: Array, limit: float, logit: Array) -> Array:
             fall, whole = (xp.expm1(-((at - start) ** 2) / xp.exp(log_width)) for at in (x, limit))
-            return 1 - sigmoid(-logit) * fall / (whole - 1e-14)
+            return 1 + fall if logit is None else 1 - sigmoid(-logit) * fall / (whole - 1e-14)
 
         def joiner(distance: Array) -> Array:
             return sigmoid(20 * distance / (1 + xp.abs(distance)))

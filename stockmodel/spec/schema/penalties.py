@@ -56,10 +56,11 @@ class InitialRegimePenalty(PenaltyBase):
 
 
 class SoftBoundsPenalty(PenaltyBase):
-    """Rises gently towards the bounds of each of `parameters`."""
+    """Rises gently towards the bounds of each of `parameters`, or its wider `limits`."""
 
     type: Literal["soft_bounds"]
     parameters: Annotated[list[str], Field(min_length=1)]
+    limits: dict[str, Annotated[list[float], Field(min_length=2, max_length=2)]] = {}
 
 
 class VectorPenalty(PenaltyBase):
