@@ -6,7 +6,7 @@
 from pathlib import Path
 
 from stockmodel.errors import Fault, InputError
-from stockmodel.formats import casal
+from stockmodel.formats import casal, ss3
 from stockmodel.formats.casal.parameter_file import can_name, read_parameters, write_parameters
 from stockmodel.formats.interface import Format, Named, Output, Reported
 from stockmodel.spec.toml import read_text
@@ -24,7 +24,7 @@ __all__ = [
     "write_parameters",
 ]
 
-FORMATS: tuple[Format, ...] = (casal.FORMAT,)
+FORMATS: tuple[Format, ...] = (casal.FORMAT, ss3.FORMAT)
 MAX_PARAMETER_BYTES = 500_000_000
 
 

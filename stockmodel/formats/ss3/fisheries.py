@@ -1,0 +1,125 @@
+"""Catches, and how F is found. A fleet that fishes in several seasons is a fishery in each."""
+
+from statistics import median
+from typing import Any
+
+from stockmodel.formats.ss3 import selectivity, weights
+from stockmodel.formats.ss3.files import data as kinds
+from stockmodel.formats.ss3.files.data import EQUILIBRIUM_YEAR, Fleet
+from stockmodel.formats.ss3.files.fishing import NEVER, POPE
+from stockmodel.formats.ss3.parameters import FLAT, constant, number, vector
+from stockmodel.formats.ss3.seasons import duration, fleet_label, step
+from stockmodel.formats.ss3.translation import BALLPARK, CATCH, INITIAL_CATCH, Translation, unless
+
+OFFSET = 0.1
+"""SS3 compares 1.1 times a catch with its prediction plus 0.1 times the catch."""
+CRASH_MULTIPLIER = 1000.0
+
+
+def translate(work: Translation) -> None:
+    fishing = work.control.fishing
+    if fishing.ballpark_year >= work.data.years[0] and work.weight(BALLPARK):
+        place = work.control.places["the year of the ballpark F"]
+        work.refuse(place, "a ballpark F", "Make its year negative, or its lambda (17) 0.")
+    for fleet in work.data.fleets:
+        if fleet.kind == kinds.BYCATCH:
+            work.refuse(fleet.place, f"a bycatch fleet ({fleet.name})")
+        multiplier = work.control.biology.catch_multipliers.get(fleet.number)
+        if multiplier and number(work, multiplier, "a catch multiplier") != 1:
+            work.refuse(multiplier.place, f"a catch multiplier ({fleet.name})")
+        for season, label in labels(work, fleet).items():
+            _fishery(work, fleet, season, label)
+
+
+def labels(work: Translation, fleet: Fleet) -> dict[int, str]:
+    """A fleet's fisheries, by season."""
+    data = work.data
+    seasons = [
+        season
+        for season in (data.seasons if fleet.kind in (kinds.CATCH, kinds.BYCATCH) else ())
+        if any(data.catch(fleet.number, season, year) for year in (EQUILIBRIUM_YEAR, *data.years))
+    ]
+    return {x: fleet_label(data, fleet, x if len(seasons) > 1 else None) for x in seasons}
+
+
+def _fishery(work: Translation, fleet: Fleet, season: int, label: str) -> None:
+    data, fishing = work.data, work.control.fishing
+    length = duration(data, season)
+    catches = {year: data.catches.get((fleet.number, season, year)) for year in data.years}
+    rates = {year: fishing.rates.get((fleet.number, season, year)) for year in data.years}
+    given = [rate for rate in rates.values() if rate]
+    has_parameters = any(rate.phase != NEVER for rate in given)
+    rows = []
+    for year, catch in catches.items():
+        error = [(rates[year] or given[0]).catch_se] if has_parameters else []
+        cells = [year, catch.value if catch else 0, *error]
+        rows.append((catch.place if catch else fleet.place, cells))
+    is_pope = fishing.method == POPE
+    section: dict[str, Any] = {
+        "catch": work.table(f"catch_{label}", ["year", "catch", *["sd"] * has_parameters], rows),
+        "measure": "numbers" if fleet.catch_in_numbers else None,
+        "step": step(data, season),
+        "selectivity": selectivity.of_fleet(work, fleet),
+        "weight_at_age": weights.of_fleet(work, fleet, season),
+        "u_max" if is_pope else "f_max": fishing.maximum if is_pope else fishing.maximum * length,
+    }
+    weight = work.weight(CATCH, fleet.number)
+    errors = [catch.se for catch in catches.values() if catch and catch.value]
+    if has_parameters:
+        section["f"] = _rates(work, fleet, season)
+        section["catch_error"] = {
+            "likelihood": "log_sd",
+            "constant": False,
+            "offset": OFFSET,
+            "weight": unless(weight, 1),
+            "component": "Catch",
+        }
+    elif is_pope:
+        penalty = {"type": "catch", "multiplier": CRASH_MULTIPLIER, "component": "Crash_Pen"}
+        work.put(("penalty", f"{label}_catch"), penalty | {"fishery": label}, fleet.place)
+    elif errors and weight:
+        # Hybrid F takes the catch exactly, so this counts only in a year when F is capped.
+        _penalty(work, f"{label}_catch", {"type": "catch"}, label, median(errors), weight, fleet)
+    if line := fishing.initial.get((fleet.number, season)):
+        if is_pope:
+            work.refuse(line.place, "an initial F with Pope's method")
+        section["initial_f"] = constant(work, line, (0, 20 / length))
+        if "f_max" in section:  # The initial F has its own bounds, which may pass the largest F.
+            section["f_max"] = max(section["f_max"], min(line.high * length, 20))
+        catch = data.catches[fleet.number, season, EQUILIBRIUM_YEAR]
+        if weight := work.weight(INITIAL_CATCH, fleet.number):
+            keys = {"type": "initial_catch", "catch": catch.value, "component": "Equil_catch"}
+            _penalty(work, f"{label}_initial_catch", keys, label, catch.se, weight, fleet)
+    if has_parameters or line:
+        section["duration"] = unless(length, 1)
+    work.put(("fishery", label), section, fleet.place)
+
+
+def _penalty(
+    work: Translation,
+    label: str,
+    keys: dict[str, Any],
+    fishery: str,
+    se: float,
+    weight: float,
+    fleet: Fleet,
+) -> None:
+    if se <= 0 or weight < 0:
+        message = f"The se or the lambda of {fleet.name}'s catch is not above 0."
+        work.faults.append(fleet.place.fault(message, "Correct it."))
+        return
+    common = {"fishery": fishery, "offset": OFFSET, "sd": se / weight**0.5, "component": "Catch"}
+    work.put(("penalty", label), {"type": None} | common | keys, fleet.place)
+
+
+def _rates(work: Translation, fleet: Fleet, season: int) -> dict[str, Any]:
+    fishing, stem = work.control.fishing, f"F_fleet_{fleet.number}"
+    rates = {year: fishing.rates.get((fleet.number, season, year)) for year in work.data.years}
+    if any(rate and rate.phase == NEVER for rate in rates.values()):
+        place = work.control.places["the method of F"]
+        work.refuse(place, f"F that is hybrid in only some years ({fleet.name})")
+    pattern = f"{stem}_YR_{{}}_s_{season}"
+    starts = {pattern.format(year): rate.start if rate else 0.0 for year, rate in rates.items()}
+    is_free = [rate is not None and rate.phase >= 0 for rate in rates.values()]
+    found = vector(work, f"{stem}_s_{season}", starts, is_free, (0, fishing.maximum))
+    return found | {"names": pattern, "prior": FLAT if any(is_free) else None}

@@ -1,0 +1,49 @@
+"""Months as steps of the model's year."""
+
+from dataclasses import dataclass
+
+from stockmodel.formats.ss3.files.data import Data, Fleet, Sample
+
+
+@dataclass(frozen=True, order=True)
+class Moment:
+    season: int
+    share: float
+    """How much of the season has passed."""
+
+
+def moment(data: Data, month: float) -> Moment:
+    passed = max(month - 1, 0.0)
+    for season, months in zip(data.seasons, data.season_months, strict=True):
+        if passed < months - 1e-8:
+            return Moment(season, round(max(passed, 0.0) / months, 10))
+        passed -= months
+    return Moment(data.seasons[-1], 1.0)
+
+
+def duration(data: Data, season: int) -> float:
+    """In years."""
+    return data.season_months[season - 1] / sum(data.season_months)
+
+
+def step(data: Data, season: int) -> str | None:
+    """A model of one season names no step."""
+    return f"season{season}" if len(data.seasons) > 1 else None
+
+
+def season_of(data: Data, sample: Sample) -> int:
+    return moment(data, sample.month % 1000).season
+
+
+def timing(data: Data, sample: Sample) -> float | str:
+    """A share of its season, or "mean". Adding 1000 to a month makes a fishing fleet use it."""
+    if data.fleets[sample.fleet - 1].samples_whole_season and sample.month < 1000:
+        return "mean"
+    return moment(data, sample.month % 1000).share
+
+
+def fleet_label(data: Data, fleet: Fleet, season: int | None = None) -> str:
+    """A fleet's name, made distinct; with a season if the fleet is split among several."""
+    is_shared = sum(other.name == fleet.name for other in data.fleets) > 1
+    name = fleet.name.replace(".", "_") + f"_{fleet.number}" * is_shared
+    return name if season is None else f"{name}_season{season}"

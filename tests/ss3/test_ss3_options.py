@@ -1,0 +1,214 @@
+"""Options that the reference cases lack, against SS3's equations worked by hand."""
+
+import math
+
+import jax
+import numpy as np
+import pytest
+from scipy import special, stats
+from support.ss3 import (
+    AGES,
+    FILES,
+    GROWTH,
+    INDEX,
+    WEIGHTS,
+    YEARS,
+    ByHand,
+    age_rows,
+    line,
+    lines,
+    logistic,
+    weight_rows,
+    write_model,
+)
+
+import stockmodel
+from stockmodel.objective.terms import evaluate
+
+WIDTH = line(1.5)
+COVARIATE = {2002: 1.0, 2003: -0.5, 2006: 2.0}
+COVARIATES = "1; " + "; ".join(f"{y} 1 {z}" for y, z in COVARIATE.items()) + "; -9999 0 0"
+TWO_SEXES = {"sexes": "2", "rows": weight_rows((1, 2)), "shares": lines(1, 0.4)}
+
+
+def short(*starts):
+    return "; ".join(line(start, varies="") for start in starts)
+
+
+def in_blocks(base, first, second):
+    return lambda year: base if year < 2003 else first if year < 2005 else second
+
+
+def blocks(link, *values):
+    changes = {
+        "selectivity": f"{line(1.2, varies=f'0 0 0 0 0 1 {link}')}; {WIDTH}; {short(0.2, 0.5)}"
+    }
+    return changes, ByHand(selectivity=lambda year: logistic(in_blocks(1.2, *values)(year)))
+
+
+def trend(code, first, second, end, middle):
+    def log_q(year):
+        start, now, finish = stats.norm.cdf([2001, year, 2006], middle, 2)
+        return -0.1 + (end + 0.1) * (now - start) / (finish - start)
+
+    base = line(-0.1, bounds=(-1, 1), varies=f"0 0 0 0 0 {code} 0")
+    shorts = "; ".join(line(x, bounds=(-9, 3000), varies="") for x in (first, second, 2))
+    return {"q": f"{base}; {shorts}"}, ByHand(log_q=log_q)
+
+
+def double_normal(first, last):
+    end = 2.2 + (3.96 - 2.2) * special.expit(-1)
+    up, down = np.exp(-((AGES - 1.2) ** 2) / math.e), np.exp(-((AGES - end) ** 2) / math.exp(0.5))
+    if first > -999:
+        up = special.expit(first) + special.expit(-first) * (up - up[0]) / (1 - up[0])
+    if last > -999:
+        down = 1 - special.expit(-last) * (down - 1) / (down[-1] - 1)
+    one, two = (special.expit(20 * z / (1 + abs(z))) for z in (AGES - 1.2, AGES - end))
+    curve = up * (1 - one) + one * (1 - two + down * two)
+    return pattern("20 0 0 0", (1.2, -1, 1, 0.5, first, last), curve)
+
+
+def pattern(row, starts, curve):
+    changes = {"age_patterns": f"{row}; 10 0 0 0", "selectivity": lines(*starts)}
+    return changes, ByHand(selectivity=lambda year: np.array(curve))
+
+
+def double_logistic():
+    curve = special.expit(2 * (AGES - 1.5)) * special.expit(-1.2 * (AGES - 1.5 - 2))
+    return pattern("19 0 0 0", (1.5, 2, 2, 1.2, 1, 1), curve / curve.max() * (AGES > 0))
+
+
+def lorenzen():
+    k, ages = 0.4, AGES + 0.5
+    linf = 10 + 20 / (1 - math.exp(-3 * k))
+    lengths = np.where(ages < 1, 4 + 6 * ages, linf + (10 - linf) * np.exp(-k * (ages - 1)))
+    oldest = np.average(30 + AGES / 4 * (linf - 30), weights=np.exp(-0.2 * AGES))
+    lengths[-1] = linf + (oldest - linf) * math.exp(-k / 2)
+    g = np.log(lengths / (lengths + linf * math.expm1(k)))
+    return {"mortality_type": "2; 2"}, ByHand(mortality=lambda year: 0.3 * g[None] / g[2])
+
+
+OPTIONS = {
+    "plain": ({}, ByHand()),
+    "pope": ({"fishing": "1; 0.9"}, ByHand(is_pope=True)),
+    "f as parameters": ({"fishing": "2; 3; 0.15; 1; 0"}, ByHand(f=0.15)),
+    "f by fleet": ({"fishing": "4; 3; 1 0.12 2; -9999 0 0; 4"}, ByHand(f=0.12)),
+    "hybrid by fleet": ({"fishing": "4; 3; 1 0.12 99; -9999 0 0; 4"}, ByHand()),
+    "catch in numbers": (
+        {"fleets": "2; 1 -1 1 2 0 Trawl; 3 1 1 1 0 Survey"},
+        ByHand(catch_weights=1.0),
+    ),
+    "initial f": (
+        {"catches_end": "-999 1 1 100 0.1; -9999 0 0 0 0", "initial_f": short(0.2)},
+        ByHand(initial_f=0.2),
+    ),
+    "ricker": ({"curve": "2; 0; 0"}, ByHand(curve=lambda x: x * math.exp(0.8 * (1 - x)))),
+    "female share of ssb": ({"sexes": "-1"}, ByHand(ssb_share=0.5)),
+    "regime": (
+        {"regime": line(0, varies="0 0 0 0 0 1 1"), "recruitment_short": short(0.3, -0.2)},
+        ByHand(regime=in_blocks(0, 0.3, -0.2)),
+    ),
+    "two sexes": (
+        TWO_SEXES | {"male": f"{line(0.45)}; {GROWTH}", "ages": age_rows(3, 2)},
+        ByHand(lambda year: np.array([[0.3], [0.45]]), shares=(0.4, 0.6), is_sexed=True),
+    ),
+    "male offset": (
+        TWO_SEXES | {"offsets": "2", "male": f"{line(0.2)}; {GROWTH}", "ages": age_rows(0, 2)},
+        ByHand(lambda year: 0.3 * np.exp([[0], [0.2]]), shares=(0.4, 0.6)),
+    ),
+    "breakpoints": (
+        {"mortality_type": "1; 2; 1 3", "mortality": lines(0.5, 0.3)},
+        ByHand(lambda year: np.array([[0.5, 0.5, 0.4, 0.3, 0.3]])),
+    ),
+    "lorenzen": lorenzen(),
+    "covariate on m": (
+        {
+            "covariates": COVARIATES,
+            "mortality": line(0.3, varies="101 0 0 0 0 0 0"),
+            "biology_short": short(0.2),
+        },
+        ByHand(lambda year: np.array([[0.3 * math.exp(0.2 * COVARIATE.get(year, 0))]])),
+    ),
+    "multiplied blocks": blocks(0, 1.2 * math.exp(0.2), 1.2 * math.exp(0.5)),
+    "added blocks": blocks(1, 1.4, 1.7),
+    "replacing blocks": blocks(2, 0.2, 0.5),
+    "accumulating blocks": blocks(3, 1.4, 1.9),
+    "direct trend": trend(-2, 0.4, 2003, 0.4, 2003),
+    "trend in shares": trend(-3, 0.75, 0.4, 0.5, 2003),
+    "trend in logits": trend(
+        -1, 0.5, 0, 2 * special.expit(1 + math.log(9 / 11)) - 1, 2001 + 10 / 3
+    ),
+    "age range": pattern("11 0 0 0", (1, 3), [0, 1, 1, 1, 0]),
+    "walk": pattern("17 0 0 -3", (-1000, 0.5, -999, -0.2), np.exp([-99, -0.5, 0, -0.2, -99])),
+    "double normal": double_normal(-2, 0.5),
+    "double normal with free ends": double_normal(-999, -999),
+    "double logistic": double_logistic(),
+    "mirror": (
+        {"age_patterns": "12 0 0 0; 15 0 0 1"},
+        ByHand(seen=lambda numbers, *_: (numbers * WEIGHTS * logistic()).sum()),
+    ),
+    "index of ssb": ({"units": "1 1 0; 2 30 0"}, ByHand(seen=lambda _, ssb, recruits: ssb)),
+    "index of recruits": ({"units": "1 1 0; 2 33 0"}, ByHand(seen=lambda *given: given[2])),
+    "saturating dirichlet": (
+        {
+            "age_rules": "-1 0.001 0 0 2 1 1; -1 0.001 0 0 0 0 1; 1",
+            "selectivity": FILES["made.ctl"]["selectivity"] + "; " + line(3, 2),
+        },
+        ByHand(beta=math.exp(3)),
+    ),
+}
+
+
+def evaluated(folder, **changes):
+    """SSB and the components. One operation at a time: compiling each case takes far longer."""
+    problem = stockmodel.load(write_model(folder, **changes))._problem
+    with jax.disable_jit():
+        found = evaluate(problem.structure, problem.parameters.start, problem.data)
+    terms = {label: float(term.sum()) for label, term in found.terms.items()}
+    return dict(zip(YEARS, found.history.years.ssb.tolist(), strict=True)), terms
+
+
+@pytest.mark.parametrize("name", OPTIONS)
+def test_option(name, tmp_path):
+    changes, by_hand = OPTIONS[name]
+    result, (ssb, terms) = evaluated(tmp_path, **changes), by_hand.run()
+    assert result[0] == pytest.approx(ssb, rel=1e-5)
+    ours = {label: result[1].get(label, 0.0) for label in terms}
+    assert ours == pytest.approx(terms, abs=1e-3)
+
+
+def test_lambdas_of_the_last_phase_and_the_sd_offset(tmp_path):
+    lambdas = "1 2 1 5 1; 1 2 2 0.5 1; 1 2 3 9 1; 5 1 1 2 1; 10 1 1 3 1; -9999 0 0 0 0"
+    found = evaluated(tmp_path, lambdas=lambdas, sd_offset="2; 0")[1]
+    terms = ByHand().run()[1]
+    assert found["Survey"] == pytest.approx(
+        (terms["Survey"] - len(INDEX) * math.log(0.2)) / 2, 1e-5
+    )
+    assert found["Age_comp"] == pytest.approx(2 * terms["Age_comp"], 1e-4)
+    assert found["Recruitment"] == pytest.approx(3 * (terms["Recruitment"] - 4.8 * math.log(0.5)))
+
+
+@pytest.mark.parametrize(
+    ("code", "wanted"),
+    [
+        (0, 0),
+        (1, 0.1 * (math.log(0.2) - math.log(0.6001) - math.log(1 - 0.5999 / 0.8))),
+        (2, -7.75 * math.log(0.6001 / 0.5001) - 4.25 * math.log(0.2001 / 0.3001)),
+        (3, ((math.log(0.8) - 0.7) / 0.1) ** 2 / 2),
+        (4, ((math.log(0.8) - 0.695) / 0.1) ** 2 / 2),
+        (5, -stats.gamma.logpdf(0.8, 49, scale=1 / 70)),
+        (6, 0.5),
+    ],
+)
+def test_priors_count_on_a_fixed_parameter(code, wanted, tmp_path):
+    steepness = line(0.8, bounds=(0.2, 1), prior=f"0.7 0.1 {code}")
+    found = evaluated(tmp_path, steepness=steepness)[1]
+    assert found.get("Parm_priors", 0) == pytest.approx(wanted)
+    assert evaluated(tmp_path, steepness=steepness, priors_on_fixed="0")[1]["Parm_priors"] == 0
+
+
+def test_soft_bounds_use_the_control_files_bounds(tmp_path):
+    selectivity = f"{line(1.2)}; {line(1.5, 2, (-5, 15))}"
+    found = evaluated(tmp_path, soft_bounds="1", selectivity=selectivity)[1]
+    wanted = 0.001 * (math.log(5) - math.log(6.5001) - math.log(1 - 6.4999 / 20))
+    assert found["Parm_softbounds"] == pytest.approx(wanted)
