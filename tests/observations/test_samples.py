@@ -123,6 +123,7 @@ AGED_HEADER = ["year", "n", *AGES]
     [
         ({"index.eggs.q": 1}, {}, "exactly one of q, log_q"),
         ({"index.eggs.selectivity": "net"}, {}, "An index of ssb takes no selectivity"),
+        ({"index.eggs.step": "year"}, {}, "An index of ssb takes no step"),
         ({"index.eggs.process_cv": 0.1}, {}, "the log_sd likelihood takes extra_sd"),
         ({"index.eggs.mean_unbiased": True}, {}, "moves a nuisance q"),
         ({"index.young.q": nuisance("uniform_log")}, {}, "no closed form"),

@@ -20,9 +20,6 @@ from stockmodel.formulas.section import (
 from stockmodel.formulas.variation import Varying, VaryingPositive
 from stockmodel.spec.tables.fields import MAX_CV
 
-_OF_FISH = {"proportion", "areas", "selectivity", "mature_only", "growth", "weight_at_age"}
-"""The keys of a view that choose fish within a step."""
-
 
 def _timing(raw: Any) -> Any:
     if raw == "mean":
@@ -112,7 +109,8 @@ class Index(IndexKeys):
     @model_validator(mode="after")
     def _keys_that_apply(self) -> Self:
         self.exactly_one("q", "log_q")
-        if not self.sees_fish and (idle := self.model_fields_set & {*_OF_FISH, "ages"}):
+        idle = self.model_fields_set & {*View.model_fields, "ages"}
+        if idle and not self.sees_fish:
             raise ValueError(f"An index of {self.measure} takes no {', '.join(sorted(idle))}.")
         if self.measure == "numbers" and self.weight_at_age:
             raise ValueError("An index of numbers takes no weight_at_age.")
@@ -134,7 +132,7 @@ class Composition(CompositionKeys):
     @model_validator(mode="after")
     def _keys_that_apply(self) -> Self:
         given = self.model_fields_set
-        if self.fishery and (survey := given & {"step", *_OF_FISH}):
+        if self.fishery and (survey := given & set(View.model_fields)):
             raise ValueError(f"The fishery settles {', '.join(sorted(survey))}. Remove it here.")
         if self.weight_at_age:
             raise ValueError("A composition is of numbers, and takes no weight_at_age.")
