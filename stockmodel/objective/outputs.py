@@ -9,7 +9,7 @@ from stockmodel.population.growth import mean_size
 from stockmodel.population.natural_mortality import over_the_year
 from stockmodel.population.ogives import at_age, share_at_age, weight_at_age
 from stockmodel.population.status import annual_status, f_at_age, reference_biomass
-from stockmodel.population.variation import column, sigma
+from stockmodel.population.variation import by_year, sigma
 
 
 def outputs(structure: Structure, x: Array, data: Data) -> dict[str, Array]:
@@ -20,8 +20,8 @@ def outputs(structure: Structure, x: Array, data: Data) -> dict[str, Array]:
     series["year_class_strength"] = history.strengths
     for each in structure.stock.variations:
         # Vectors that vary are shown by age.
-        if jnp.size(values := column(evaluation.inputs, each.path)) == structure.stock.horizon + 1:
-            series[each.path] = values[1:]
+        if jnp.shape(values := by_year(evaluation.inputs, each.path))[1:] == (1,):
+            series[each.path] = values[1:, 0]
     groups = {
         "component": {label: term.sum() for label, term in evaluation.terms.items()},
         "quantity": {"b0": b0} | _quantities(structure, evaluation),
@@ -75,13 +75,13 @@ def _at_age(structure: Structure, evaluation: Evaluation) -> dict[str, Array]:
     stock, inputs, history = structure.stock, evaluation.inputs, evaluation.history
     spawning, partition = stock.spawning, stock.partition
     moment = spawning.moment
-    by_year = {
+    schedules = {
         "natural_mortality": over_the_year(inputs),
         "maturity": share_at_age(inputs, stock.maturity, moment),
         "weight": weight_at_age(inputs, spawning.weight, moment),
     }
     if stock.length_weight:
-        by_year["length"] = mean_size(inputs, moment)
+        schedules["length"] = mean_size(inputs, moment)
     views = [each.view for each in structure.data_sets if each.view]
     uses = [(spawning.fecundity, moment)]
     uses += [(ogive, view.moment) for view in views for ogive in (view.selectivity, view.weight)]
@@ -91,13 +91,13 @@ def _at_age(structure: Structure, evaluation: Evaluation) -> dict[str, Array]:
     for ogive, when in uses:
         if ogive:
             path = ogive[0].form.path
-            by_year[path.removesuffix(".male") if len(ogive) == 2 else path] = at_age(
+            schedules[path.removesuffix(".male") if len(ogive) == 2 else path] = at_age(
                 inputs, ogive, when
             )
     found = {
         "numbers": partition.by_sex(history.years.before[moment.step]),
         "initial_numbers": partition.by_sex(history.start.numbers)[None],
-        **{name: rows[1:] if len(rows) > 1 else rows for name, rows in by_year.items()},
+        **{name: rows[1:] if len(rows) > 1 else rows for name, rows in schedules.items()},
     }
     if stock.fleets:
         found["fishing_mortality"] = f_at_age(stock, history.schedule, history.years)

@@ -16,9 +16,12 @@ def at_age(inputs: Inputs, ogive: Ogive, moment: Moment) -> Array:
 
 
 def share_at_age(inputs: Inputs, ogive: Ogive, moment: Moment) -> Array:
-    """For maturity or a transfer. Variation by year cannot take it past all of the fish."""
-    share = at_age(inputs, ogive, moment)
-    return share if len(share) == 1 else library(share).where(share > 1, 1.0, share)
+    """For maturity or a transfer. Variation cannot take it past all of the fish."""
+    share, varying = at_age(inputs, ogive, moment), inputs.stock.variation_of
+    paths = (f"{curve.form.path}.{key}" for curve in ogive for key in curve.form.keys)
+    if len(share) == 1 and not any(path in varying for path in paths):
+        return share
+    return library(share).where(share > 1, 1.0, share)
 
 
 def weight_at_age(inputs: Inputs, given: Ogive, moment: Moment) -> Array:

@@ -175,14 +175,17 @@ def _mortality(config: ModelFile) -> Iterator[Finding]:
             yield (*keys, "ogive"), "A selectivity is called maturity too.", "Rename that one."
 
 
+def is_share(entry: Entry) -> bool:
+    """Whether it is a height of the curve of maturity or of a migration."""
+    keys = entry.keys
+    is_own = keys[0] in ("maturity", "migration") and not {"shift", "deviations"} & set(keys)
+    return is_own and keys[-1] in ("value", "values", "cap", "y0", "y1", "y2")
+
+
 def _proportions(config: ModelFile, entries: dict[str, Entry]) -> Iterator[Finding]:
     """Maturity and migration are shares of the fish, and M cannot fall below zero."""
     for path, entry in entries.items():
-        is_share = entry.keys[0] in ("maturity", "migration") and not (
-            {"shift", "deviations"} & set(entry.keys)
-        )
-        is_height = entry.keys[-1] in ("value", "values", "cap", "y0", "y1", "y2")
-        if is_share and is_height and extremes(entries, path)[1] > 1:
+        if is_share(entry) and extremes(entries, path)[1] > 1:
             yield entry.keys, "This is a share, but can exceed 1.", "Keep it from 0 to 1."
     mortality = config.natural_mortality
     if mortality.average and mortality.difference:

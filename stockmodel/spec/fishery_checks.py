@@ -32,9 +32,10 @@ def check_fisheries(config: ModelFile, entries: dict[str, Entry]) -> Iterator[Fi
             )
         for key in (key for key in ("f", "initial_f") if getattr(fishery, key)):
             most = extremes(entries, f"fishery.{label}.{key}")[1] * fishery.duration
-            if right == "f_max" and most > config.rate_limit(label) * (1 + 1e-9):
-                message = f"It can exceed f_max, which is {config.rate_limit(label):g}."
-                yield (*keys, key), message, "Lower its upper bound, or raise f_max."
+            is_rate = right == "f_max" or key == "initial_f"
+            if is_rate and most > config.rate_limit(label) * (1 + 1e-9):
+                message = f"It can exceed {right}, which is {config.rate_limit(label):g}."
+                yield (*keys, key), message, f"Lower its upper bound, or raise {right}."
         if fishery.f and right == "u_max":
             remedy = 'Set cycle.fishing = "baranov", and cycle.partway = "weighted_product".'
             yield (*keys, "f"), "F can be a parameter only under Baranov mortality.", remedy

@@ -16,8 +16,9 @@ from stockmodel.formulas.variation import VARIATIONS, Varying
 from stockmodel.spec import toml
 from stockmodel.spec.document import Document, anchor_files, resolve_keys
 from stockmodel.spec.parameters import Entry, find_entries, lookup
-from stockmodel.spec.schema import Keys, ModelFile, Parameter
+from stockmodel.spec.schema import Keys, ModelFile
 from stockmodel.spec.schema.model import Fishery
+from stockmodel.spec.schema.observations import CatchError
 from stockmodel.spec.validate import validate
 
 
@@ -58,7 +59,10 @@ def _changes(document: Document, name: str, value: Any) -> list[tuple[Keys, Any]
     if group := [entry for entry in entries.values() if entry.grouped and entry.name == name]:
         if not isinstance(value, list) or len(value) != len(group):
             raise refuse(f"--set {name}", "This is a vector.", f"Give {len(group)} numbers in [].")
-        return [(entry.keys, item) for entry, item in zip(group, value, strict=True)]
+        return [
+            (entry.keys, _with_variation(document, entry, item))
+            for entry, item in zip(group, value, strict=True)
+        ]
     elements = {
         alias: (entry, position)
         for entry in entries.values()
@@ -68,13 +72,15 @@ def _changes(document: Document, name: str, value: Any) -> list[tuple[Keys, Any]
     }
     if name in elements:
         entry, position = elements[name]
-        _write_out(document, entry.keys)
+        _write_out(document, (*entry.keys, "blocks"))
         vector = _with_element(entry, position, name, value)
         return [(entry.keys, _with_variation(document, entry, vector))]
     head, _, key = name.rpartition(".")
-    if key in Parameter.model_fields and (entry := lookup(entries, head)):
+    if key in Varying.model_fields and (entry := lookup(entries, head)):
         _write_out(document, entry.keys)
         return [((*entry.keys, key), value)]
+    if head.endswith(".catch_error"):
+        _write_out(document, resolve_keys(document.content, name))
     if "[" in name:
         choices = [*elements, *(entry.name for entry in entries.values())]
         raise refuse(f"--set {name}", "There is no such parameter.", suggest(name, choices))
@@ -85,6 +91,8 @@ def _write_out(document: Document, keys: Keys) -> None:
     """Expand the short forms that stand for several parameters, so that one of them can change."""
     table = document.content
     for key in keys:
+        if key == "catch_error" and key in table:
+            table[key] = CatchError.expand(table[key])
         if not isinstance(own := table.get(key), dict):
             return
         if own.get("type") == "random_walk" and "steps" in own:
@@ -98,14 +106,19 @@ def _write_out(document: Document, keys: Keys) -> None:
 
 
 def _with_variation(document: Document, entry: Entry, value: Any) -> Any:
-    """Fixing a parameter fixes its base value, and leaves how it varies."""
-    if isinstance(value, dict) or not (
-        getattr(entry.parameter, "varies", False) or entry.parameter.names
-    ):
+    """Fixing, freeing or tying a parameter changes its base value, and leaves how it varies."""
+    parameter, table = entry.parameter, value if isinstance(value, dict) else {"value": value}
+    is_other_kind = any(
+        table.get(key) is not None and key not in parameter.model_fields_set
+        for key in ("value", "start", "same", "nuisance")
+    )
+    if isinstance(value, dict) and not is_other_kind:
+        return value
+    if not (getattr(parameter, "varies", False) or parameter.names):
         return value
     own = Varying.expand(functools.reduce(operator.getitem, entry.keys, document.content))
     kept = (*VARIATIONS, "offset_link", "block_link", "name", "names")
-    return {"value": value} | {key: own[key] for key in kept if key in own}
+    return {key: own[key] for key in kept if key in own} | table
 
 
 def _with_element(entry: Entry, position: int, name: str, value: Any) -> Any:

@@ -119,7 +119,7 @@ def _checked(document: Document, config: ModelFile) -> Spec:
         *islice(check_entries(entries), limits.MAX_FAULTS),
         *islice(check_model(config, entries), limits.MAX_FAULTS),
         *islice(check_observations(config, entries), limits.MAX_FAULTS),
-        *islice(check_variation(config), limits.MAX_FAULTS),
+        *islice(check_variation(config, entries), limits.MAX_FAULTS),
         *islice(check_fisheries(config, entries), limits.MAX_FAULTS),
         *islice(check_advice(config, entries), limits.MAX_FAULTS),
     ]

@@ -2,16 +2,21 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from stockmodel.formulas.ogives.base import CurveDeviations, Shift
 from stockmodel.formulas.ogives.random_walk import RandomWalk
-from stockmodel.formulas.variation import Process, Varying, block_years
-from stockmodel.spec.checks import outside
-from stockmodel.spec.parameters import Finding
-from stockmodel.spec.schema import ModelFile, sections
+from stockmodel.formulas.variation import VARIATIONS, Process, Varying, block_years
+from stockmodel.spec.checks import is_share, outside
+from stockmodel.spec.parameters import Entry, Finding, lookup, source
+from stockmodel.spec.schema import Keys, ModelFile, sections
 from stockmodel.spec.schema.recruitment import BiasRamp, RecruitmentDeviations
 
 
-def check_variation(config: ModelFile) -> Iterator[Finding]:
+def check_variation(config: ModelFile, entries: dict[str, Entry]) -> Iterator[Finding]:
+    for entry in entries.values():
+        yield from _tie(entries, entry)
+        yield from _reach(entries, entry)
     years, ages = config.population.years, config.population.ages
     for keys, _, section in sections(config):
         if isinstance(section, RecruitmentDeviations):
@@ -29,6 +34,73 @@ def check_variation(config: ModelFile) -> Iterator[Finding]:
             ):
                 message = f"The block holds none of the model's years ({years[0]}-{years[-1]})."
                 yield (*keys, "blocks", label), message, "Remove it, or correct its years."
+
+
+def _chain(entries: dict[str, Entry], entry: Entry) -> list[Entry]:
+    """A parameter and those that its ties lead through. Empty if they reach no value."""
+    chain = [entry] if source(entries, entry) else []
+    while chain and (same := chain[-1].parameter.same) and (target := lookup(entries, same)):
+        chain.append(target)
+    return chain
+
+
+def _varies(entry: Entry) -> bool:
+    return isinstance(entry.parameter, Varying) and entry.parameter.varies
+
+
+def _tie(entries: dict[str, Entry], entry: Entry) -> Iterator[Finding]:
+    if len(chain := _chain(entries, entry)) < 2:
+        return
+    same = entry.parameter.same
+    if _varies(entry) and chain[-1].parameter.nuisance:
+        message = "It shares a nuisance q, which cannot vary or take an offset."
+        yield entry.keys, message, "Give that q a start in place of nuisance."
+    is_part = bool(set(entry.keys[1:]) & set(VARIATIONS))  # These take the base value.
+    if not isinstance(entry.parameter, Varying) and not is_part and any(map(_varies, chain)):
+        message = f"It cannot vary, so it cannot follow '{same}', which does."
+        yield entry.keys, message, "Tie both to a parameter in the section [parameter]."
+    if entry.process and entry.process.weight and any(each.process for each in chain[1:]):
+        message = f"These deviations are those of '{same}', so their density would count twice."
+        remedy = 'Tie the parameter that varies; or set weight = 0 and method = "penalised" here.'
+        yield entry.keys, message, remedy
+
+
+def _start(entries: dict[str, Entry], path: str) -> np.ndarray:
+    """NaN where another check has a fault to report."""
+    root = source(entries, entries[path])
+    numbers = root.parameter.numbers() if root else []
+    is_sound = root and numbers and np.size(numbers[0]) in (1, root.size)
+    return np.ravel(numbers[0] if is_sound else np.nan).astype(float)
+
+
+def _reach(entries: dict[str, Entry], entry: Entry) -> Iterator[Finding]:
+    """At the start values, an offset and blocks must keep a parameter in its allowed range."""
+    parameter = entry.parameter
+    if not isinstance(parameter, Varying) or any(map(_varies, _chain(entries, entry)[1:])):
+        return
+
+    def moved(value: np.ndarray, link: str, path: str) -> np.ndarray:
+        effect = _start(entries, path)
+        if link == "logit" or len({len(value), len(effect)} - {1}) > 1:
+            return value * np.nan
+        if link == "multiply":
+            return value * np.exp(np.minimum(effect, 100))
+        return effect if link == "replace" else value + effect
+
+    base = _start(entries, entry.path)
+    found: dict[Keys, np.ndarray] = {}
+    if parameter.offset:
+        link = parameter.offset_link or parameter.usual_link
+        base = found[("offset",)] = moved(base, link, f"{entry.path}.offset")
+    for label in sorted(parameter.blocks or (), key=lambda label: int(label.split("-")[0])):
+        value = moved(base, parameter.block_link, f"{entry.path}.blocks.{label}")
+        found[("blocks", label)] = value
+        base = value if parameter.block_link == "accumulate" else base
+    lower, upper = (0.0, 1.0) if is_share(entry) else parameter.allowed
+    for keys, value in found.items():
+        if len(stray := value[(value < lower) | (value > upper)]):
+            message = f"It takes {entry.path} to {stray[0]:.4g}, outside [{lower:g}, {upper:g}]."
+            yield (*entry.keys, *keys), message, "Change its value or start, or its link."
 
 
 def _recruitment(config: ModelFile, section: RecruitmentDeviations) -> Iterator[Finding]:
