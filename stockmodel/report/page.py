@@ -1,6 +1,7 @@
 """One self-contained HTML page from the results in a run folder."""
 
 import base64
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,22 +10,25 @@ import jinja2
 from stockmodel.report import answer, figures
 from stockmodel.report.figures.canvas import to_png
 from stockmodel.report.text import SUMMARIES
-from stockmodel.report.text.cells import Blocks, decimals, number
+from stockmodel.report.text.cells import Blocks, decimals, in_long_vectors, number
 from stockmodel.results.folder import safe_name
 from stockmodel.results.record import Record
 from stockmodel.results.tidy import Table, columns
 from stockmodel.spec.resolved import Spec
 
-# The page's order. A figure goes to the first section with a word that its name begins with.
+# The page's order. A figure goes to the first section with a pattern that its name begins with.
 _BY_FIGURE = {
-    "Data": ("coverage", "catch"),
-    "The stock": ("spawning_biomass", "recruitment", "exploitation", "phase"),
-    "Fits to the data": ("index", "composition"),
+    "Data": ("coverage", "catch(?!_fits)"),
+    "The stock": ("spawning_biomass", "recruitment", "exploitation", "fbar", "f_at_age", "phase"),
+    "Fits to the data": ("index", "catch_fits", "composition"),
     "Biology and selectivity": (
         "selectivity",
         "maturity",
         "growth",
+        "weight_at_age",
         "natural_mortality",
+        "biology",
+        "varying",
         "initial",
     ),
     "The posterior": ("priors", "traces", "autocorrelation"),
@@ -95,7 +99,7 @@ def _sections(stages: dict[str, Stage], has_failed_fit: bool) -> list[Section]:
     sections = [
         Section(
             title,
-            pictures=[drawn.pop(n) for word in words for n in list(drawn) if n.startswith(word)],
+            pictures=[drawn.pop(n) for word in words for n in list(drawn) if re.match(word, n)],
         )
         for title, words in _BY_FIGURE.items()
     ]
@@ -130,7 +134,12 @@ def _estimates(stages: dict[str, Stage]) -> Blocks:
         ]
     parts = {"fit": "fit's estimates and errors", "sample": "posterior's medians and 95% limits"}
     intro = ", and the ".join(part for name, part in parts.items() if name in stages)
-    return [*found, f"The {intro}:", list(rows.values())] if rows else found
+    long = in_long_vectors(rows)
+    if main := [row for name, row in rows.items() if name not in long]:
+        found += [f"The {intro}:", main]
+    if long:
+        found += ["The elements of long vectors:", [row for k, row in rows.items() if k in long]]
+    return found
 
 
 def _provenance(stages: dict[str, Stage]) -> tuple[Table, str]:

@@ -1,4 +1,4 @@
-"""What varies with age at a fit: selectivity, maturity, growth, mortality and initial numbers."""
+"""What varies with age at a fit: selectivity, F, maturity, size, mortality and initial numbers."""
 
 from collections.abc import Iterator
 
@@ -12,30 +12,45 @@ from stockmodel.results.record import Record
 from stockmodel.results.tidy import Table
 
 _SEXES = {None: COLOURS[0], "male": COLOURS[0], "female": COLOURS[1]}
-_MOST_PANELS = 8
+_MOST_PANELS, _MOST_IN_KEY = 8, 6
 Curves = dict[tuple[float, ...], list[int]]
+Part = tuple[str, str, Table]
+"""A panel: its title, the label of its values, and its rows."""
 
 
 def plots(record: Record) -> Iterator[Plot]:
     found, units = marks.split(record.tables["at_age"], "quantity"), record.summary["units"]
-    ogives = [
-        (name.removeprefix("selectivity."), "Selectivity", rows)
-        for name, rows in found.items()
-        if name.startswith("selectivity.")
-    ]
-    for page, start in enumerate(range(0, len(ogives), _MOST_PANELS), 1):
-        name = "selectivity" + f"_{page}" * (page > 1)
-        yield _by_age(name, "Selectivity at age", ogives[start : start + _MOST_PANELS])
-    yield _by_age("maturity", "Maturity at age", [("", "Proportion mature", found["maturity"])])
-    sizes = {
-        "length": "Mean length (model's unit)",
-        "weight": "Mean weight ({mass} / {numbers})".format_map(units),
-    }
-    shown = [("", label, found[name]) for name, label in sizes.items() if name in found]
-    yield _by_age("growth", "Size at age in the spawning step", shown)
+    weight = "Mean weight ({mass} / {numbers})".format_map(units)
+
+    def labelled(kind: str, label: str) -> list[Part]:
+        own = (name for name in found if name.startswith(f"{kind}."))
+        return [(name.partition(".")[2], label, found[name]) for name in own]
+
+    def among(**labels: str) -> list[Part]:
+        return [("", label, found[name]) for name, label in labels.items() if name in found]
+
+    selectivities = labelled("selectivity", "Selectivity")
+    yield from _by_age("selectivity", "Selectivity at age", selectivities)
+    yield from _by_year("selectivity_by_year", "Selectivity", selectivities)
+    rates = among(fishing_mortality="F (per year)")
+    yield from _by_year("f_at_age", "Fishing mortality of all fleets, over all areas,", rates)
+    output = among(maturity="Proportion mature", fecundity="Fecundity of a mature fish")
+    subject = "Maturity and fecundity" if "fecundity" in found else "Maturity"
+    yield from _by_age("maturity", f"{subject} at age", output)
+    sizes = among(length="Mean length (model's unit)", weight=weight)
+    yield from _by_age("growth", "Size at age in the spawning step", sizes)
+    weights = labelled("weight_at_age", weight)
+    yield from _by_age("weight_at_age", "The weights at age of fleets and surveys", weights)
     yield from _mortality(found["natural_mortality"])
-    initial = ("", f"Numbers ({units['numbers']})", found["initial_numbers"])
-    yield _by_age("initial_numbers", "The initial numbers at age, in all areas", [initial])
+    biology = output + sizes + among(natural_mortality="M (per year)")
+    yield from _by_year("biology_by_year", "Biology", biology)
+    initial = among(initial_numbers=f"Numbers ({units['numbers']})")
+    yield from _by_age("initial_numbers", "The initial numbers at age, in all areas", initial)
+
+
+def _pages(name: str, parts: list[Part]) -> Iterator[tuple[str, list[Part]]]:
+    for page, start in enumerate(range(0, len(parts), _MOST_PANELS), 1):
+        yield name + f"_{page}" * (page > 1), parts[start : start + _MOST_PANELS]
 
 
 def _curves(rows: Table) -> tuple[list[int], Curves]:
@@ -54,31 +69,56 @@ def _finish(panel: Axes, title: str, label: str) -> None:
     plain_numbers(panel.yaxis)
 
 
-def _by_age(name: str, subject: str, parts: list[tuple[str, str, Table]]) -> Plot:
-    """Each part is a panel: its title, its axis label and its rows."""
-    figure, axes = panels(len(parts), height=2.3)
-    key: dict[str, Artist] = {}
-    varies = False
-    for panel, (title, label, rows) in zip(axes, parts, strict=True):
-        for sex, own in marks.split(rows, "sex").items():
-            ages, curves = _curves(own)
-            *earlier, last = sorted(curves, key=lambda curve: curves[curve][-1] or 0)
-            varies |= bool(earlier)
-            for curve in earlier:
-                panel.plot(ages, np.array(curve, float), "-", c=_SEXES[sex], lw=0.6, alpha=0.3)
-            style = "--s" if sex == "female" else "-o"
-            (line,) = panel.plot(ages, np.array(last, float), style, c=_SEXES[sex], ms=3, zorder=3)
-            key |= {sex.capitalize(): line} if sex else {}
-        _finish(panel, title, label)
-    if key:
-        marks.legend(figure, key)
-    years = " The bold line is the last year, and faint lines are earlier years." * varies
-    return Plot(name, f"{subject}, at the fit.{years}", figure)
+def _by_age(name: str, subject: str, parts: list[Part]) -> Iterator[Plot]:
+    for page, shown in _pages(name, parts):
+        figure, axes = panels(len(shown), height=2.3)
+        key: dict[str, Artist] = {}
+        varies = False
+        for panel, (title, label, rows) in zip(axes, shown, strict=True):
+            for sex, own in marks.split(rows, "sex").items():
+                (ages, curves), colour = _curves(own), _SEXES[sex]
+                *earlier, last = sorted(curves, key=lambda curve: curves[curve][-1] or 0)
+                varies |= bool(earlier)
+                for curve in earlier:
+                    panel.plot(ages, np.array(curve, float), "-", c=colour, lw=0.6, alpha=0.3)
+                style = "--s" if sex == "female" else "-o"
+                (line,) = panel.plot(ages, np.array(last, float), style, c=colour, ms=3, zorder=3)
+                key |= {sex.capitalize(): line} if sex else {}
+            _finish(panel, title, label)
+        if key:
+            marks.legend(figure, key)
+        years = " The bold line is the last year, and faint lines are earlier years." * varies
+        yield Plot(page, f"{subject}, at the fit.{years}", figure)
+
+
+def _by_year(name: str, subject: str, parts: list[Part]) -> Iterator[Plot]:
+    """Shaded grids, for each sex of those parts that change from year to year."""
+    varying = [
+        (", ".join(filter(None, (title, sex))), label, own)
+        for title, label, rows in parts
+        for sex, own in marks.split(rows, "sex").items()
+        if len(_curves(own)[1]) > 1
+    ]
+    for page, shown in _pages(name, varying):
+        figure, axes = panels(len(shown), height=2.3)
+        for panel, (title, label, rows) in zip(axes, shown, strict=True):
+            years, ages = (list(marks.split(rows, column)) for column in ("year", "age"))
+            grid = marks.arrays(rows, "value")[0].reshape(len(years), len(ages))
+            mesh = panel.pcolormesh(years, ages, grid.T, shading="nearest", cmap="Blues", vmin=0)
+            figure.colorbar(mesh, ax=panel, label=marks.wrapped(label, 28))
+            panel.set(xlabel="Year", ylabel="Age (years)", title=marks.wrapped(title, 34))
+            whole_numbers(panel.xaxis, 5)
+            whole_numbers(panel.yaxis)
+        yield Plot(page, f"{subject} by year and age, at the fit.", figure)
 
 
 def _mortality(rows: Table) -> Iterator[Plot]:
     sexes = {sex: _curves(own) for sex, own in marks.split(rows, "sex").items()}
     if all(len({m for curve in curves for m in curve}) == 1 for _, curves in sexes.values()):
+        return
+    subject = "Natural mortality at age, with any mortality events"
+    if any(len(curves) > _MOST_IN_KEY for _, curves in sexes.values()):
+        yield from _by_age("natural_mortality", subject, [("", "M (per year)", rows)])
         return
     figure, axes = panels(len(sexes), height=2.6, sharey=True)
     key: dict[str, Artist] = {}
@@ -91,8 +131,7 @@ def _mortality(rows: Table) -> Iterator[Plot]:
     for panel, sex in zip(axes, sexes, strict=True):
         _finish(panel, (sex or "").capitalize(), "M (per year)")
     marks.legend(figure, key)
-    caption = "Natural mortality at age, with any mortality events, at the fit."
-    yield Plot("natural_mortality", caption, figure)
+    yield Plot("natural_mortality", f"{subject}, at the fit.", figure)
 
 
 def _spans(years: list[int]) -> str:

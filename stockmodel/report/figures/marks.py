@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from stockmodel.formulas.variation import VARIATIONS
 from stockmodel.report.figures.canvas import COLOURS, plain_numbers, whole_numbers
 from stockmodel.results.tidy import Table
 
@@ -21,6 +22,7 @@ _AXIS_LABELS = {
     "recruitment": "Recruitment ({numbers})",
     "exploitation": "Exploitation rate",
     "fishing_mortality": "Fishing mortality (per year)",
+    "fbar": "Fbar (per year)",
     "harvest_fraction_from_f": "Harvest fraction, 1 - exp(-F)",
     "catch_over_ssb": "Catch / spawning biomass",
     "b0": "B0 ({mass})",
@@ -37,7 +39,7 @@ _AXIS_LABELS = {
 
 def axis_label(name: str, units: Mapping[str, str]) -> str:
     """What a series or quantity is called, with its unit."""
-    if name.startswith("natural_mortality"):
+    if name.startswith("natural_mortality") and not set(name.split(".")) & set(VARIATIONS):
         return f"{name} (per year)"
     return _AXIS_LABELS[name].format_map(units) if name in _AXIS_LABELS else name
 
@@ -66,6 +68,11 @@ def wrapped(text: str, width: int = 40) -> str:
     return textwrap.fill(text, width, break_on_hyphens=False)
 
 
+def wrapped_path(name: str, width: int) -> str:
+    """A long path breaks after a dot."""
+    return wrapped(name.replace(".", ". "), width).replace(". ", ".")
+
+
 def band(
     axes: Axes, x: np.ndarray, middle: np.ndarray, ends: Sequence[np.ndarray] = (), **look: Any
 ) -> Line2D:
@@ -76,9 +83,9 @@ def band(
     return line
 
 
-def by_year(axes: Axes, label: str) -> None:
+def by_year(axes: Axes, label: str, ticks: int = 6) -> None:
     axes.set(xlabel="Year", ylabel=wrapped(label, 30))
-    whole_numbers(axes.xaxis, 6)
+    whole_numbers(axes.xaxis, ticks)
     plain_numbers(axes.yaxis)
 
 

@@ -30,7 +30,8 @@ def plots(record: Record, spec: Spec | None) -> Iterator[Plot]:
     if spec:
         first, last = record.summary["years"]
         yield from _coverage(spec, np.arange(first, last + 1))
-        yield from _catch(spec, np.arange(first, last + 1))
+        for measure in ("biomass", "numbers"):
+            yield from _catch(spec, np.arange(first, last + 1), measure)
     data_sets = marks.split(record.tables["fits"], "data_set")
     indices = [(label, rows) for label, rows in data_sets.items() if rows[0]["age"] is None]
     sections = {k: each for k, (_, each) in data_sections(spec.config).items()} if spec else {}
@@ -72,8 +73,10 @@ def _coverage(spec: Spec, years: np.ndarray) -> Iterator[Plot]:
     yield Plot("coverage", "The years with a catch or an observation in each data set.", figure)
 
 
-def _catch(spec: Spec, years: np.ndarray) -> Iterator[Plot]:
-    tables = {label: spec.tables[f"fishery.{label}"] for label in spec.config.fishery}
+def _catch(spec: Spec, years: np.ndarray, measure: str) -> Iterator[Plot]:
+    """The fleets whose catches share a measure, and so can be stacked."""
+    labels = (label for label, each in spec.config.fishery.items() if each.measure == measure)
+    tables = {label: spec.tables[f"fishery.{label}"] for label in labels}
     catches = {label: (years[:, None] == t.year) @ t.value for label, t in tables.items()}
     if not (catches := {label: catch for label, catch in catches.items() if catch.any()}):
         return
@@ -86,10 +89,14 @@ def _catch(spec: Spec, years: np.ndarray) -> Iterator[Plot]:
         hatch = _HATCHES[number // len(COLOURS) % len(_HATCHES)]
         key[label] = panel.bar(years[kept], catch[kept], bottom=below[kept], hatch=hatch, **look)[0]
         below += catch
-    marks.by_year(panel, f"Catch ({spec.config.population.mass_unit})")
+    population, is_counted = spec.config.population, measure == "numbers"
+    marks.by_year(
+        panel, f"Catch ({population.number_unit if is_counted else population.mass_unit})"
+    )
     panel.set(xlim=(years[0] - 1, years[-1] + 1), ylim=(0, 1.05 * below.max()))
     marks.legend(figure, key)
-    yield Plot("catch", "The catch of each fleet, as given to the model.", figure)
+    caption = f"The catch of each fleet{' in numbers' * is_counted}, as given to the model."
+    yield Plot("catch" + "_in_numbers" * is_counted, caption, figure)
 
 
 def _likelihood(section: Scored | None, rows: Table) -> type[Likelihood]:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.artist import Artist
 
-from stockmodel.report.figures import marks, trajectories
+from stockmodel.report.figures import marks, trajectories, variation
 from stockmodel.report.figures.canvas import COLOURS, Plot, panels, plain_numbers, whole_numbers
 from stockmodel.results.netcdf import saved_name
 from stockmodel.results.record import Record
@@ -25,6 +25,7 @@ class _Element(NamedTuple):
 
 def plots(record: Record, spec: Spec | None) -> Iterator[Plot]:
     yield from trajectories.plots(record, spec)
+    yield from variation.plots(record, spec)
     elements = dict(_elements(record, spec)) if spec else {}
     yield from _priors(elements, record.summary)
     posterior = record.groups["posterior"]
@@ -40,11 +41,6 @@ def plots(record: Record, spec: Spec | None) -> Iterator[Plot]:
     if chains:
         yield _traces(chains)
         yield _autocorrelation(chains)
-
-
-def _wrapped(name: str, width: int) -> str:
-    """A long path breaks after a dot."""
-    return marks.wrapped(name.replace(".", ". "), width).replace(". ", ".")
 
 
 def _elements(record: Record, spec: Spec) -> Iterator[tuple[str, _Element]]:
@@ -71,7 +67,7 @@ def _prior_curve(element: _Element) -> tuple[np.ndarray, np.ndarray]:
     settings: dict[str, Any] = {k: entry.spread(x)[place] for k, x in prior.numbers().items()}
     lower, upper = (entry.spread(bound)[place] for bound in entry.parameter.bounds or ())
     low, high = draws.min() - 0.1 * np.ptp(draws), draws.max() + 0.1 * np.ptp(draws)
-    if "mean" in settings:
+    if "mean" in settings and settings.keys() & {"sd", "cv"}:
         mean, span = settings["mean"], high - low
         reach = 2.5 * (settings["sd"] if "sd" in settings else settings["cv"] * mean)
         low = np.clip(mean - reach, low - 2 * span, low)
@@ -98,7 +94,9 @@ def _priors(elements: dict[str, _Element], summary: dict[str, Any]) -> Iterator[
         key["Posterior"] = panel.stairs(counts / counts.max(), edges, fill=True, color=COLOURS[5])
         x, density = _prior_curve(elements[name])
         (key["Prior"],) = panel.plot(x, 0.9 * density, "-", color=COLOURS[1])
-        panel.set_xlabel(_wrapped(marks.axis_label(name, summary["units"]), 32), fontsize=8.5)
+        panel.set_xlabel(
+            marks.wrapped_path(marks.axis_label(name, summary["units"]), 32), fontsize=8.5
+        )
         panel.set(yticks=[], ylim=(0, 1.05))
         panel.tick_params(labelsize=8.5)
         panel.spines["left"].set_visible(False)
@@ -122,7 +120,7 @@ def _traces(quantities: dict[str, np.ndarray]) -> Plot:
         kept = np.arange(0, chains.shape[1], -(-chains.shape[1] // _TRACE_POINTS))
         for number, chain in enumerate(chains):
             panel.plot(kept + 1, chain[kept], linewidth=0.5, alpha=0.7, **marks.pen(number))
-        panel.set(title=_wrapped(label, 36), xlabel="Draw")
+        panel.set(title=marks.wrapped_path(label, 36), xlabel="Draw")
         whole_numbers(panel.xaxis, 5)
         plain_numbers(panel.yaxis)
     caption = (
@@ -142,7 +140,7 @@ def _autocorrelation(quantities: dict[str, np.ndarray]) -> Plot:
             correlation = sums / sums[0] if sums[0] else np.ones(len(sums))
             panel.plot(correlation, linewidth=1, **marks.pen(number))
         panel.axhline(0, **marks.GUIDE)
-        panel.set(title=_wrapped(label, 36), xlabel="Lag (draws)", ylabel="Correlation")
+        panel.set(title=marks.wrapped_path(label, 36), xlabel="Lag (draws)", ylabel="Correlation")
         whole_numbers(panel.xaxis, 5)
     caption = "Autocorrelation within each of the same chains. It should fall quickly to zero."
     return Plot("autocorrelation", caption, figure)

@@ -19,13 +19,13 @@ _DASHES = ("--", "-.", ":")
 
 
 def reference_lines(
-    axes: Axes, series: str, record: Record, spec: Spec | None, is_upright: bool = False
+    axes: Axes, name: str, record: Record, spec: Spec | None, is_upright: bool = False
 ) -> dict[str, Artist]:
-    """The model's reference points that are measured in `series`. Returns a key."""
+    """The model's reference points that are measured in the series `name`. Returns a key."""
     key: dict[str, Artist] = {}
     draw = axes.axvline if is_upright else axes.axhline
     for place, (label, level) in enumerate(spec.config.levels.items() if spec else ()):
-        if level.is_relative == (series == "percent_b0"):
+        if level.is_relative == (name == "percent_b0"):
             mass = f"{number(float(level.value))} {record.summary['units']['mass']}"
             key[f"{label} ({level if level.is_relative else mass})"] = draw(
                 level.value, color=_LEVEL_COLOURS[place % 4], ls=_DASHES[place % 3], lw=1.1
@@ -35,36 +35,39 @@ def reference_lines(
 
 def plots(record: Record, spec: Spec | None) -> Iterator[Plot]:
     yield _biomass(record, spec)
-    yield _recruitment(record)
+    yield _recruitment(record, spec)
     rate = "fishing_mortality"
     rate = rate if rate in record.summary["series"] else "exploitation"
-    if (_series(record, rate)[1] > 0).any():
+    if (series(record, rate)[1] > 0).any():
         yield _fishing(record, rate)
+        if spec and spec.config.population.fbar_ages:
+            yield _fbar(record, *spec.config.population.fbar_ages)
         yield _phase(record, spec, rate)
 
 
-def _series(record: Record, name: str) -> list[np.ndarray]:
+def series(record: Record, name: str, is_positive: bool = True) -> list[np.ndarray]:
     """Years, estimates, and the lower and upper ends of their intervals."""
     cells = record.summary["series"][name].items()
-    rows = [{"year": year} | with_interval(cell, is_positive=True) for year, cell in cells]
+    rows = [{"year": year} | with_interval(cell, is_positive) for year, cell in cells]
     return marks.arrays(rows, "year", "estimate", "lower", "upper")
 
 
-def _basis(record: Record, *names: str) -> str:
-    series = [_series(record, name) for name in names]
+def basis(record: Record, *names: str) -> str:
+    """What the lines and bands of these series are."""
+    found = [series(record, name) for name in names]
     text = "Posterior medians with 95% intervals"
     if record.command == "fit":
-        is_known = any(np.isfinite(upper).any() for *_, upper in series)
+        is_known = any(np.isfinite(upper).any() for *_, upper in found)
         text = "Estimates at the mode, with " + (
             "approximate 95% intervals" if is_known else "no intervals"
         )
-    if any((upper > 2.5 * np.nanmax(middle, initial=0)).any() for _, middle, _, upper in series):
+    if any((upper > 2.5 * np.nanmax(x)).any() for _, x, _, upper in found if x.min() >= 0):
         text += ", cut off where they are very wide"
     return text + ("." if record.summary["converged"] else ". NOT CONVERGED.")
 
 
 def _draw(axes: Axes, record: Record, name: str, **look: Any) -> Artist:
-    year, estimate, *ends = _series(record, name)
+    year, estimate, *ends = series(record, name)
     line = marks.band(axes, year, estimate, ends, color=COLOURS[0], **look)
     marks.by_year(axes, marks.axis_label(name, record.summary["units"]))
     return line
@@ -84,15 +87,20 @@ def _biomass(record: Record, spec: Spec | None) -> Plot:
     status = "the same as a percentage of B0"
     if "unfished_ssb" in record.summary["quantities"]:
         status = "total biomass as a percentage of the first year's (B0)"
-    caption = f"Spawning biomass, and {status}. {_basis(record, 'ssb', 'percent_b0')}"
+    caption = f"Spawning biomass, and {status}. {basis(record, 'ssb', 'percent_b0')}"
+    if spec and spec.config.fecundity:
+        caption += " Spawning biomass is counted in the unit of the model's fecundity."
+    if spec and spec.config.spawning.females_only:
+        caption += " Only females count in spawning biomass."
     return Plot("spawning_biomass", caption, figure)
 
 
-def _recruitment(record: Record) -> Plot:
+def _recruitment(record: Record, spec: Spec | None) -> Plot:
     figure, (panel,) = panels(height=2.6)
     _draw(panel, record, "recruitment", marker="o", markersize=3)
     marks.from_zero(panel)
-    caption = f"Recruits, by the year in which they enter. {_basis(record, 'recruitment')}"
+    when = "are spawned" if spec and spec.config.recruitment.count_at_spawning else "enter"
+    caption = f"Recruits, by the year in which they {when}. {basis(record, 'recruitment')}"
     return Plot("recruitment", caption, figure)
 
 
@@ -101,14 +109,22 @@ def _fishing(record: Record, rate: str) -> Plot:
     _draw(panel, record, rate)
     marks.from_zero(panel)
     what = "Exploitation rate" if rate == "exploitation" else "Fishing mortality"
-    caption = f"{what} on the most fished class, by all fleets. {_basis(record, rate)}"
+    caption = f"{what} on the most fished class, by all fleets. {basis(record, rate)}"
     return Plot("exploitation", caption, figure)
+
+
+def _fbar(record: Record, youngest: int, oldest: int) -> Plot:
+    figure, (panel,) = panels(height=2.6)
+    _draw(panel, record, "fbar")
+    marks.from_zero(panel)
+    caption = f"Mean fishing mortality over ages {youngest}-{oldest}. {basis(record, 'fbar')}"
+    return Plot("fbar", caption, figure)
 
 
 def _phase(record: Record, spec: Spec | None, rate: str) -> Plot:
     is_relative = spec is None or any(each.is_relative for each in spec.config.levels.values())
     status = "percent_b0" if is_relative else "ssb"
-    (year, x, *x_ends), (_, y, *y_ends) = _series(record, status), _series(record, rate)
+    (year, x, *x_ends), (_, y, *y_ends) = series(record, status), series(record, rate)
     figure, (panel,) = panels(height=3.6)
     panel.plot(x, y, "-o", color=COLOURS[0], linewidth=0.9, markersize=3)
     key: dict[str, Artist] = {}
@@ -126,4 +142,4 @@ def _phase(record: Record, spec: Spec | None, rate: str) -> Plot:
     plain_numbers(panel.xaxis)
     marks.legend(figure, key)
     caption = "Fishing against the state of the stock, year by year. Intervals are drawn for the "
-    return Plot("phase", f"{caption}last year only. {_basis(record, status)}", figure)
+    return Plot("phase", f"{caption}last year only. {basis(record, status)}", figure)

@@ -1,6 +1,8 @@
 """Numbers, names and tables as people read them."""
 
-from collections.abc import Callable, Sequence
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from stockmodel.results.tidy import Table, columns
@@ -15,6 +17,7 @@ NAMES = {
     "sigma_r": "sigma R",
     "log_sigma_r": "log sigma R",
     "unfished_ssb": "Unfished SSB",
+    "initial_ssb": "SSB of the fished start",
     "first_ssb": "SSB, first year",
     "m_male": "M, male",
     "m_female": "M, female",
@@ -55,6 +58,7 @@ def quantity_label(name: str, summary: dict[str, Any]) -> str:
     unit = {
         "b0": "mass",
         "current_ssb": "mass",
+        "initial_ssb": "mass",
         "first_ssb": "mass",
         "unfished_ssb": "mass",
         "r0": "numbers",
@@ -75,6 +79,8 @@ def side_by_side(rows: Table, key: str, cell: Callable[[dict[str, Any]], Any]) -
     return list(wide.values())
 
 
-def is_in_long_vector(name: str, names: Sequence[str]) -> bool:
-    stem = name.rsplit("[", 1)[0] + "["
-    return name.endswith("]") and sum(other.startswith(stem) for other in names) > 6
+def in_long_vectors(names: Iterable[str]) -> set[str]:
+    """Those of more than six names that differ only in a subscript, or in a year."""
+    stems = {name: re.sub(r"\[[^[]*\]$|(?<!\d)\d{4}(?!\d)", "[]", name) for name in names}
+    counts = Counter(stems.values())
+    return {name for name, stem in stems.items() if counts[stem] > 6}

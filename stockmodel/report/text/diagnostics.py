@@ -5,7 +5,7 @@ from typing import Any
 from stockmodel.report.text.cells import (
     Blocks,
     decimals,
-    is_in_long_vector,
+    in_long_vectors,
     number,
     quantity_label,
     side_by_side,
@@ -44,9 +44,8 @@ def _compare(record: Record) -> Blocks:
         for row in tables["quantities"]
         if row["quantity"] not in (*names, "r0")
     ]
-    parameters = [
-        row for row in tables["parameters"] if not is_in_long_vector(row["parameter"], names)
-    ]
+    long = in_long_vectors(names)
+    parameters = [row for row in tables["parameters"] if row["parameter"] not in long]
     components = side_by_side(
         tables["components"], "component", lambda row: decimals(row["value"], ".1f")
     )
@@ -123,6 +122,7 @@ def _reweight(record: Record) -> Blocks:
 
 def _selftest(record: Record) -> Blocks:
     summary, names = record.summary, list(record.summary["recovery"])
+    long = in_long_vectors(names)
     return [
         f"{summary['used']} refits. Bias is the median error; coverage is of 95% intervals.",
         [
@@ -132,7 +132,7 @@ def _selftest(record: Record) -> Blocks:
                 "coverage": decimals(found["coverage"], ".2f"),
             }
             for name, found in summary["recovery"].items()
-            if not is_in_long_vector(name, names)
+            if name not in long
         ],
     ]
 

@@ -5,7 +5,7 @@ from typing import Any
 from stockmodel.report.text.cells import (
     Blocks,
     decimals,
-    is_in_long_vector,
+    in_long_vectors,
     quantity_label,
 )
 from stockmodel.results.record import Record
@@ -23,6 +23,7 @@ def _shown(name: str, cell: dict[str, Any]) -> dict[str, Any]:
 def estimates(summary: dict[str, Any]) -> Blocks:
     """Key quantities, then the parameters that are not elements of a long vector."""
     parameters = summary["parameters"]
+    long = in_long_vectors(parameters)
     return [
         [
             {"quantity": quantity_label(name, summary), **_shown(name, cell)}
@@ -32,7 +33,7 @@ def estimates(summary: dict[str, Any]) -> Blocks:
         [
             {"parameter": name, **_shown(name, cell)}
             for name, cell in parameters.items()
-            if not is_in_long_vector(name, list(parameters))
+            if name not in long
         ],
     ]
 
@@ -44,6 +45,8 @@ def recent_years(summary: dict[str, Any]) -> Table:
         shown |= {"fishing_mortality": "F", "harvest_fraction_from_f": "1 - exp(-F)"}
     else:
         shown["exploitation"] = "exploitation"
+    if "fbar" in series:
+        shown["fbar"] = "Fbar"
     shown["catch_over_ssb"] = "catch / SSB"
     return [
         {"year": year}
