@@ -1,11 +1,13 @@
 """The manual stays in step with the code: its keys, links and examples."""
 
 import re
+import tomllib
 from pathlib import Path
 from typing import Literal, get_args, get_origin
 
 import pytest
 from pydantic import BaseModel
+from support.models import BASE
 
 import stockmodel
 from stockmodel.spec.schema import ModelFile
@@ -47,7 +49,8 @@ def anchors(page):
 def test_every_key_and_choice_is_in_the_reference():
     words = set(schema_words(ModelFile, set()))
     assert {"bto95", "uniform_log", "exact_below", "sheet", "slope"} <= words, "The walk is shallow"
-    quoted = {span.strip('"') for span in re.findall(r"`([^`]+)`", prose(DOCS / "model-file.md"))}
+    reference = "".join(map(prose, DOCS.glob("model-*.md")))
+    quoted = {span.strip('"') for span in re.findall(r"`([^`]+)`", reference)}
     assert sorted(words - quoted) == []
 
 
@@ -76,3 +79,15 @@ def test_the_examples_that_add_compositions_free_their_ogives(tmp_path, name, ad
     before, after = (stockmodel.load(model).check() for model in (name, tmp_path))
     assert after.warnings == []
     assert after.summary["free_parameters"] == before.summary["free_parameters"] + added
+
+
+def test_the_example_of_variation_estimates_what_it_says():
+    (text,) = examples("model-variation.md")
+    example = tomllib.loads(text)
+    toy = BASE.vary(
+        {"selectivity.net": example["selectivity"]["seine"]}
+        | {"natural_mortality": example["natural_mortality"]}
+    )
+    names = set(toy.problem.parameters.names)
+    assert {"selectivity.net.a50.blocks.2008", "natural_mortality.average.trend.slope"} <= names
+    assert "selectivity.net.ato95.deviations.values[2010]" in names
