@@ -9,7 +9,8 @@ _WIDTH = 100
 _PARAMETER = {"start", "same", "nuisance", "value"}
 _INLINE = ("prior", "where", "columns", "areas")
 _ORDERED = ("parameter", "blocks", "steps")
-"""Tables of parameters whose order counts. A header would move one of them below the others."""
+"""Tables of parameters whose order counts. A header would move one below the others, so all or
+none of them have one."""
 
 
 def document(content: dict[str, Any]) -> str:
@@ -17,7 +18,7 @@ def document(content: dict[str, Any]) -> str:
 
 
 def _filled(table: Any, content: dict[str, Any], keys: tuple[str, ...]) -> Any:
-    headed = [key for key, value in content.items() if _has_header(value, (*keys, key))]
+    headed = _headed(content, keys)
     for key in (key for key in content if key not in headed):
         table.append(key, _item(content[key], _WIDTH - len(key) - 3))
     for key in headed:
@@ -26,13 +27,20 @@ def _filled(table: Any, content: dict[str, Any], keys: tuple[str, ...]) -> Any:
 
 
 def _section(content: dict[str, Any], keys: tuple[str, ...]) -> Table:
-    is_bare = bool(content) and all(_has_header(x, (*keys, key)) for key, x in content.items())
+    is_bare = bool(content) and len(_headed(content, keys)) == len(content)
     return _filled(tomlkit.table(is_super_table=is_bare), content, keys)
+
+
+def _headed(content: dict[str, Any], keys: tuple[str, ...]) -> list[str]:
+    found = [key for key, value in content.items() if _has_header(value, (*keys, key))]
+    if not (found and keys and keys[-1] in _ORDERED):
+        return found
+    return list(content) if all(isinstance(value, dict) for value in content.values()) else []
 
 
 def _has_header(value: Any, keys: tuple[str, ...]) -> bool:
     """Parameters and references to files go on one line, unless they hold too much."""
-    if not isinstance(value, dict) or (len(keys) > 1 and keys[-2] in _ORDERED):
+    if not isinstance(value, dict):
         return False
     is_parameter = "type" not in value and bool(value.keys() & _PARAMETER)
     if len(keys) == 1 or not (is_parameter or "file" in value or keys[-1] in _INLINE):

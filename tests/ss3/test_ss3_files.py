@@ -3,30 +3,13 @@
 import random
 
 import pytest
-from support.ss3 import FILES, age_rows, line, lines, write_model
+from support.ss3 import DEVIATIONS, FILES, age_rows, line, lines, write_model, write_par
 
 import stockmodel
 from stockmodel.errors import InputError
 from stockmodel.formats import read_values
 from stockmodel.formats.ss3 import FORMAT
 from stockmodel.formats.ss3.files.folder import read_folder
-
-PAR = {
-    "MGparm[1]": "0.3 10 30 0.4 0.1 0.1 1e-5 3 20 -1 1 0 1 0.5",
-    "SR_parm[1]": "8.25 0.8 0.5 0 0",
-    "recdev2": "0.1 0.2 0.3 0.4 0.5 0.6",
-    "Fcast_recruitments": "0 0",
-    "Q_parm[1]": "-0.3",
-    "selparm[1]": "1.1 1.6",
-}
-
-
-def write_par(path, **changes):
-    sections = (f"# {name}:\n{values}\n" for name, values in (PAR | changes).items())
-    path.write_text(
-        "# Number of parameters = 10 Objective function value = 1\n" + "".join(sections)
-    )
-    return path
 
 
 def translated(folder):
@@ -110,10 +93,10 @@ def test_the_par_file(tmp_path):
     assert values == {
         "SR_LN(R0)": [[8.25]],
         "SR_BH_steep": [[0.7]],
-        "RecrDev": [[0.1, 0.2, 0.3, 0.4, 0.5, 0.6]],
-        "LnQ_base_Survey(2)": [[-0.3]],
-        "Age_inflection_Trawl(1)": [[1.1]],
-        "Age_95%width_Trawl(1)": [[1.6]],
+        "RecrDev": [list(DEVIATIONS.values())],
+        "LnQ_base_Survey(2)": [[-0.1]],
+        "Age_inflection_Trawl(1)": [[1.2]],
+        "Age_95%width_Trawl(1)": [[1.5]],
     }
     recruitment = translated(write_model(tmp_path, use_par="1"))[0]["recruitment"]
     assert (recruitment["log_r0"]["start"], recruitment["steepness"]["value"]) == (8.25, 0.7)
@@ -145,7 +128,7 @@ def test_all_that_is_not_supported_is_refused_at_once(tmp_path):
     changes = {
         "retrospective": "-1",
         "ballpark": "0.2; 2003",
-        "rho": line(0.4),
+        "curve": "6; 0; 0",
         "units": "1 1 0; 2 1 5",
         "size_patterns": "1 0 0 0; 0 0 0 0",
         "ages": age_rows().replace("-1 -1", "3 4"),

@@ -8,6 +8,7 @@ import pytest
 from scipy import special, stats
 from support.ss3 import (
     AGES,
+    DEVIATIONS,
     FILES,
     GROWTH,
     INDEX,
@@ -20,6 +21,7 @@ from support.ss3 import (
     logistic,
     weight_rows,
     write_model,
+    write_par,
 )
 
 import stockmodel
@@ -147,8 +149,17 @@ OPTIONS = {
         {"age_patterns": "12 0 0 0; 15 0 0 1"},
         ByHand(seen=lambda numbers, *_: (numbers * WEIGHTS * logistic()).sum()),
     ),
-    "index of ssb": ({"units": "1 1 0; 2 30 0"}, ByHand(seen=lambda _, ssb, recruits: ssb)),
+    "index of ssb": ({"units": "1 1 0; 2 30 0"}, ByHand(seen=lambda *given: given[1])),
     "index of recruits": ({"units": "1 1 0; 2 33 0"}, ByHand(seen=lambda *given: given[2])),
+    "index of deviations": (
+        {"units": "1 1 0; 2 31 0"},
+        ByHand(seen=lambda *given: math.exp(DEVIATIONS[given[3]])),
+    ),
+    "spawning in april": (
+        {"spawning": "4", "settlement": "1 4 1 0", "seasons": "1; 12; 4"}
+        | pattern("11 0 0 0", (1, 4), [])[0],
+        ByHand(selectivity=lambda year: 1.0 * (AGES > 0), spawning=0.25),
+    ),
     "saturating dirichlet": (
         {
             "age_rules": "-1 0.001 0 0 2 1 1; -1 0.001 0 0 0 0 1; 1",
@@ -212,3 +223,64 @@ def test_soft_bounds_use_the_control_files_bounds(tmp_path):
     found = evaluated(tmp_path, soft_bounds="1", selectivity=selectivity)[1]
     wanted = 0.001 * (math.log(5) - math.log(6.5001) - math.log(1 - 6.4999 / 20))
     assert found["Parm_softbounds"] == pytest.approx(wanted)
+
+
+def test_autocorrelated_recruitment(tmp_path):
+    first, *rest = values = list(DEVIATIONS.values())
+    squares = first**2 + ((np.array(rest) - 0.4 * np.array(values[:-1])) ** 2).sum() / 0.84
+    found = evaluated(tmp_path, rho=line(0.4))[1]
+    assert found["Recruitment"] == pytest.approx(squares / 0.5 + 4.8 * math.log(0.5))
+
+
+def test_a_normal_index_and_a_floating_q(tmp_path):
+    ssb = ByHand().run()[0]
+    observed, levels = np.array(list(INDEX.values())), np.array([ssb[year] for year in INDEX])
+    found = evaluated(
+        tmp_path, units="1 1 0; 2 30 -1", q=line(0.7), adjustments="1 2 99.8; -9999 0 0"
+    )
+    wanted = (((observed - 0.7 * levels) / 100) ** 2 / 2 + math.log(100)).sum()
+    assert found[1]["Survey"] == pytest.approx(wanted, 1e-5)
+    found = evaluated(tmp_path, units="1 1 0; 2 30 0", q_setup="2 1 0 0 1 1; -9999 0 0 0 0 0")
+    gaps = np.log(observed / levels)
+    wanted = (((gaps - gaps.mean() - 0.02) / 0.2) ** 2 / 2 + math.log(0.2)).sum()
+    assert found[1]["Survey"] == pytest.approx(wanted, 1e-5)
+
+
+def test_a_season_long_index_is_scaled_by_the_seasons_length(tmp_path):
+    changes = {
+        "seasons": "2; 4 8; 2",
+        "fleets": "2; 1 -1 1 1 0 Trawl; 3 -1 1 1 0 Survey",
+        "catches": "2002 1 1 100 0.05; 2005 2 1 100 0.05",
+        "index": "2001 2 2 700 0.2; 2001 7 2 1200 0.2",
+        "rows": weight_rows(seasons=(1, 2)),
+    }
+    by_hand = ByHand()
+    biomass = (by_hand.steady(0.3 + 0 * AGES[None]) * WEIGHTS)[0, 1:].sum()
+    levels = -biomass * np.diff(np.exp([0, -0.1, -0.3])) / 0.3
+    wanted = (((np.log([700, 1200] / levels) + 0.1) / 0.2) ** 2 / 2 + math.log(0.2)).sum()
+    assert evaluated(tmp_path, **changes)[1]["Survey"] == pytest.approx(wanted, 1e-6)
+
+
+@pytest.mark.parametrize(
+    ("link", "by_year"),
+    [(1, 1.2 * np.exp([0, 0.2, -0.4])), (2, [1.2, 1.4, 0.8]), (3, [1.2, 1.4, 1.0])],
+)
+def test_deviations_of_a_parameter(link, by_year, tmp_path):
+    base = line(1.2, varies=f"0 {link} 2005 2006 3 0 0")
+    sections = {"selparm[1]": "1.2 1.5 0.4 0", "parm_dev[1]": "0.5 -1"}
+    write_par(tmp_path / "ss3.par", **sections)
+    ssb, terms = evaluated(tmp_path, use_par="1", selectivity=f"{base}; {WIDTH}; {short(0.4, 0)}")
+    wanted = ByHand(selectivity=lambda year: logistic(by_year[max(year - 2004, 0)])).run()
+    assert ssb == pytest.approx(wanted[0], rel=1e-5)
+    assert terms["Age_comp"] == pytest.approx(wanted[1]["Age_comp"], abs=1e-3)
+    assert terms["Parm_devs"] == pytest.approx(0.625)
+
+
+def test_ageing_error_from_seven_parameters(tmp_path):
+    """These give the same sds from age 0 on, in a straight line."""
+    changes = {
+        "ageing": "1; -1 -1 -1 -1 -1; -1 0 0 0 0",
+        "shares": lines(1, 0, 0, 0, 0, 0.2, 0.6, 0, 0.5),
+    }
+    wanted = ByHand().run()[1]["Age_comp"]
+    assert evaluated(tmp_path, **changes)[1]["Age_comp"] == pytest.approx(wanted, abs=1e-3)

@@ -187,6 +187,21 @@ def write_model(folder, **changes):
     return folder
 
 
+def write_par(path, **changes):
+    """A par file of the made-up model's starts."""
+    sections = {
+        "MGparm[1]": "0.3 10 30 0.4 0.1 0.1 1e-5 3 20 -1 1 0 1 0.5",
+        "SR_parm[1]": "7.5 0.8 0.5 0 0",
+        "recdev2": listed(DEVIATIONS.values()),
+        "Fcast_recruitments": "0 0",
+        "Q_parm[1]": "-0.1",
+        "selparm[1]": "1.2 1.5",
+    }
+    text = "".join(f"# {name}:\n{values}\n" for name, values in (sections | changes).items())
+    path.write_text(f"# Number of parameters = 10 Objective function value = 1\n{text}")
+    return path
+
+
 def logistic(a50=1.2, width=1.5):
     return 1 / (1 + 19 ** ((a50 - AGES) / width))
 
@@ -202,19 +217,19 @@ class ByHand:
     curve: object = lambda x: 3.2 * x / (0.2 + 3 * x)
     shares: tuple = (1.0,)
     ssb_share: float = 1.0
-    spawning: float = 0.0
+    spawning: float = 0.0  # and settlement, at an M of 0.3
     catch_weights: object = field(default_factory=WEIGHTS.copy)
     f: float | None = None
     initial_f: float = 0.0
     is_pope: bool = False
-    seen: object = lambda numbers, ssb, recruits: (numbers * WEIGHTS * (AGES > 0)).sum()
+    seen: object = lambda numbers, ssb, recruits, year: (numbers * WEIGHTS * (AGES > 0)).sum()
     beta: float | None = None
     is_sexed: bool = False
 
     def steady(self, z):
         numbers = np.exp(z - np.cumsum(z, axis=1)) * np.array(self.shares)[:, None]
         numbers[:, -1] /= -np.expm1(-z[:, -1])
-        return numbers * math.exp(7.5)
+        return numbers * math.exp(7.5) * math.exp(0.3 * self.spawning)
 
     def ssb(self, numbers, z):
         return (numbers[0] * np.exp(-z[0] * self.spawning) * FECUNDITY).sum() * self.ssb_share
@@ -264,13 +279,13 @@ class ByHand:
             series[year] = ssb = self.ssb(numbers, z)
             strength = math.exp(DEVIATIONS[year] - 0.1 + self.regime(year))
             recruits = math.exp(7.5) * self.curve((ssb + 0.1) / ssb0) * strength
-            numbers[:, 0] = recruits * np.array(self.shares)
+            numbers[:, 0] = recruits * np.array(self.shares) * math.exp(0.3 * self.spawning)
             z, caught = self.fish(numbers, year, catch)
             if catch:
                 taken = (caught * self.catch_weights).sum()
                 terms["Catch"] += (math.log(1.1 * catch / (taken + 0.1 * catch)) / 0.05) ** 2 / 2
             if year in INDEX:
-                level = self.seen(numbers * np.exp(-z / 4), ssb, recruits)
+                level = self.seen(numbers * np.exp(-z / 4), ssb, recruits, year)
                 gap = math.log(INDEX[year] / level) - self.log_q(year)
                 terms["Survey"] += (gap / 0.2) ** 2 / 2 + math.log(0.2)
             if year in SAMPLES:

@@ -8,7 +8,7 @@ from stockmodel.formats.ss3.files import data as kinds
 from stockmodel.formats.ss3.files.data import EQUILIBRIUM_YEAR, Fleet
 from stockmodel.formats.ss3.files.fishing import NEVER, POPE
 from stockmodel.formats.ss3.parameters import FLAT, constant, number, vector
-from stockmodel.formats.ss3.seasons import duration, fleet_label, step
+from stockmodel.formats.ss3.seasons import duration, fleet_label, moment, step
 from stockmodel.formats.ss3.translation import BALLPARK, CATCH, INITIAL_CATCH, Translation, unless
 
 OFFSET = 0.1
@@ -63,6 +63,13 @@ def _fishery(work: Translation, fleet: Fleet, season: int, label: str) -> None:
         "weight_at_age": weights.of_fleet(work, fleet, season),
         "u_max" if is_pope else "f_max": fishing.maximum if is_pope else fishing.maximum * length,
     }
+    if _settles_after_f(work, season) and not selectivity.spares_recruits(
+        work, section["selectivity"]
+    ):
+        what = (
+            f"catching age 0 in the season in which it is spawned, after its start ({fleet.name})"
+        )
+        work.refuse(work.control.places["the settlement"], what)
     weight = work.weight(CATCH, fleet.number)
     errors = [catch.se for catch in catches.values() if catch and catch.value]
     if has_parameters:
@@ -83,9 +90,9 @@ def _fishery(work: Translation, fleet: Fleet, season: int, label: str) -> None:
     if line := fishing.initial.get((fleet.number, season)):
         if is_pope:
             work.refuse(line.place, "an initial F with Pope's method")
-        section["initial_f"] = constant(work, line, (0, 20 / length))
-        if "f_max" in section:  # The initial F has its own bounds, which may pass the largest F.
-            section["f_max"] = max(section["f_max"], min(line.high * length, 20))
+        most = max(fishing.maximum, line.start)
+        section["initial_f"] = constant(work, line, (0, most))
+        section["f_max"] = most * length
         catch = data.catches[fleet.number, season, EQUILIBRIUM_YEAR]
         if weight := work.weight(INITIAL_CATCH, fleet.number):
             keys = {"type": "initial_catch", "catch": catch.value, "component": "Equil_catch"}
@@ -93,6 +100,13 @@ def _fishery(work: Translation, fleet: Fleet, season: int, label: str) -> None:
     if has_parameters or line:
         section["duration"] = unless(length, 1)
     work.put(("fishery", label), section, fleet.place)
+
+
+def _settles_after_f(work: Translation, season: int) -> bool:
+    """SS3 then finds F without the recruits, and still applies it to them."""
+    spawning = moment(work.data, work.data.spawning_month)
+    settlement = moment(work.data, work.control.settlement_month)
+    return spawning.share > 0 and spawning.season == settlement.season == season
 
 
 def _penalty(

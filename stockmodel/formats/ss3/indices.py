@@ -49,11 +49,6 @@ def _is_supported(work: Translation, fleet: Fleet, rows: list[Sample]) -> bool:
         work.refuse(place, f"an index with Student's t errors ({fleet.name})")
     elif q and q.floats and fleet.index_error == NORMAL:
         work.refuse(q.place, f"a floating q with normal errors ({fleet.name})")
-    recruitment = work.document.content["recruitment"]
-    bias = recruitment.get("deviations", {}).get("bias_correction", {}).get("max")
-    if fleet.index_units == 31 and (bias or "regime" in recruitment):
-        what = f"an index of deviations, with a bias adjustment or a regime ({fleet.name})"
-        work.refuse(place, what)
     spawning = moment(work.data, work.data.spawning_month).season
     early = [row for row in rows if season_of(work.data, row) < spawning]
     if early and fleet.index_units in (30, 33, 34):

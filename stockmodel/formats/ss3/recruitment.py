@@ -5,6 +5,7 @@ from typing import Any
 from stockmodel.formats.ss3.files.forecast import NO_FORECAST
 from stockmodel.formats.ss3.files.lines import Line
 from stockmodel.formats.ss3.files.recruitment import BEVERTON_HOLT, CONSTANT, RICKER, Era
+from stockmodel.formats.ss3.files.weights import FECUNDITY
 from stockmodel.formats.ss3.parameters import (
     POSITIVE,
     constant,
@@ -51,8 +52,16 @@ def _settlement(work: Translation) -> dict[str, Any]:
         work.refuse(place, "settlement after age 0")
     when = moment(data, control.settlement_month)
     is_next_year = control.settlement_month < data.spawning_month
-    if is_next_year and when.season == moment(data, data.spawning_month).season:
-        work.refuse(place, "settlement before spawning, in the same season")
+    spawning = moment(data, data.spawning_month)
+    if when.share > 0.5:
+        work.refuse(place, "settlement after the middle of its season")
+    if when.season == spawning.season:
+        output = work.inputs.weights.get((FECUNDITY, when.season, 1), {}).get(data.years[0])
+        if is_next_year:
+            work.refuse(place, "settlement before spawning, in the same season")
+        elif output and output.values[0]:
+            message = "Age 0 has spawning output, but spawns before it settles. We count none."
+            work.warn(output.place, f"{message} SS3 may count it in SSB0: run verify.")
     return {
         "lag": int(is_next_year),
         "count_at_spawning": is_next_year or None,
@@ -89,6 +98,10 @@ def _is_free(work: Translation, era: Era) -> bool:
     return work.is_estimated(era.vector.phase) and not is_absent
 
 
+def _has_effect(work: Translation, era: Era) -> bool:
+    return _is_free(work, era) or any(era.vector.starts.values())
+
+
 def _deviations(work: Translation) -> dict[str, Any] | None:
     given, place = (
         work.control.recruitment,
@@ -97,13 +110,11 @@ def _deviations(work: Translation) -> dict[str, Any] | None:
     sigma, _, rho = given.lines[-3:]
     if given.deviation_type > 2:
         work.refuse(place, f"recruitment deviations of type {given.deviation_type}")
-    if not is_zero(work, rho):
-        work.refuse(rho.place, "autocorrelated recruitment deviations")
+    is_correlated = not is_zero(work, rho)
     eras = [
         era
         for era in (given.early, given.main, given.late)
-        if era.years
-        and (era is given.main or _is_free(work, era) or any(era.vector.starts.values()))
+        if era.years and (era is given.main or is_correlated or _has_effect(work, era))
     ]
     starts = {name: value for era in eras for name, value in era.vector.starts.items()}
     is_free = [_is_free(work, era) for era in eras for _ in era.years]
@@ -118,6 +129,7 @@ def _deviations(work: Translation) -> dict[str, Any] | None:
         "years": [eras[0].years[0], eras[-1].years[-1]],
         "method": "penalised",
         "sigma": constant(work, sigma, POSITIVE),
+        "rho": constant(work, rho, (-0.999, 0.999)) if is_correlated else None,
         "sum_to_zero": span(given.main.years) if is_summed else None,
         "bias_correction": bias,
         "constant": "bias" if bias and work.control.has_log_sd else "none",

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from stockmodel.formats.ss3.files.data import Fleet, Sample
 from stockmodel.formats.ss3.files.fishing import POPE
-from stockmodel.formats.ss3.seasons import timing
+from stockmodel.formats.ss3.seasons import moment, season_of, timing
 from stockmodel.formats.ss3.translation import (
     DISCARD,
     LENGTH,
@@ -51,6 +51,18 @@ def timings(work: Translation, rows: list[Sample], fleet: Fleet) -> list[float |
     if "mean" in found and work.control.fishing.method == POPE:
         what = f"a season-long sample that is not of a catch, with Pope's method ({fleet.name})"
         work.refuse(rows[found.index("mean")].place, what)
+    # SS3 hides settlers from every sample of a sub-season that starts before they settle.
+    settlement, parts = moment(work.data, work.control.settlement_month), work.data.subseasons
+    hidden = [
+        row
+        for row, share in zip(rows, found, strict=True)
+        if isinstance(share, float)
+        and season_of(work.data, row) == settlement.season
+        and int(share * parts + 1e-6) / parts + 1e-6 < settlement.share <= share
+    ]
+    if hidden:
+        what = f"a sample after settlement, in the same sub-season ({fleet.name})"
+        work.refuse(hidden[0].place, what, "Use more sub-seasons, so that one starts then.")
     return found
 
 

@@ -43,7 +43,7 @@ def of_fleet(work: Translation, fleet: Fleet) -> str:
     if curve.pattern not in _PATTERNS:
         work.refuse(curve.place, f"age selectivity pattern {curve.pattern} ({fleet.name})")
         return label
-    if curve.first_age and curve.pattern in (12, 14, 20):
+    if curve.first_age and curve.pattern in (12, 20):
         work.refuse(curve.place, f"a first selected age, in a pattern above 100 ({fleet.name})")
     ogive = _PATTERNS[curve.pattern](work, curve)
     for surface in surfaces:
@@ -52,6 +52,12 @@ def of_fleet(work: Translation, fleet: Fleet) -> str:
         ogive["deviations"] = _surface(work, fleet, surface)
     work.put(("selectivity", label), ogive, curve.place)
     return label
+
+
+def spares_recruits(work: Translation, label: str) -> bool:
+    """Whether a selectivity is 0 at age 0, whatever its parameters."""
+    ogive = work.document.content.get("selectivity", {}).get(label, {})
+    return bool(ogive.get("zero_below")) or ogive.get("values", [1])[0] == 0
 
 
 def _has_sizes(work: Translation, fleet: int) -> bool:

@@ -286,9 +286,9 @@ def _lengths(stream: Stream, data: Data) -> None:
             rules = _rules(*stream.row("a fleet's rules for lengths", 7))
             fleet.length_rules = dict.fromkeys(range(3), rules)
     for row, place in stream.rows("rules for lengths", 9) if layout == 2 else ():
-        # A negative fleet stands for every fleet and partition.
-        chosen = data.fleets if row[0] < 0 else [data.fleets[data.fleet_number(row[0], place) - 1]]
-        for fleet in chosen:
+        # A negative fleet stands for itself and the later ones, in every partition.
+        first = data.fleet_number(abs(row[0]), place) - 1
+        for fleet in data.fleets[first : None if row[0] < 0 else first + 1]:
             partitions = range(3) if row[0] < 0 else [int(row[1])]
             fleet.length_rules |= dict.fromkeys(partitions, _rules(row[2:], place))
     if layout:
