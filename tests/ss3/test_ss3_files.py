@@ -184,3 +184,48 @@ def test_damaged_files_give_a_model_or_a_clear_error(seed, tmp_path):
             assert all(fault.file and fault.message for fault in error.faults)
         path.write_text(texts[path])
     assert 0 < loaded < 400
+
+
+SUMMARY = """#_LIKELIHOOD
+Label logL*Lambda
+TOTAL_LogL 12.5
+Survey 12.5
+Sum_recdevs 0.3
+Crash_Pen 0
+#_PARAMETERS
+SR_LN(R0) 7.5 0.1 Act
+#_Derived_Quantities
+SSB_Virgin 3000 20
+SSB_2001 2900 21
+SSB_2007 2000 50
+Recr_2001 1800 90
+"""
+REPORT = """LIKELIHOOD report:2 12.5
+Component logL*Lambda Lambda
+TOTAL 12.5 NA
+Survey 12.5 NA
+F_Ballpark(info_only)_2001_estF_tgtF 0.07 0.3
+#
+Catch_like: 3 1 2
+
+DERIVED_QUANTITIES report:6
+SSB_Virgin 3000 20
+SSB_2001 2900 21
+Recr_2001 1800 90
+
+TIME_SERIES report:16
+SSB_2002 1 1
+"""
+
+
+@pytest.mark.parametrize(("name", "text"), [("SS_SUMMARY.SSO", SUMMARY), ("report.sso", REPORT)])
+def test_output(name, text, tmp_path):
+    (write_model(tmp_path) / name).write_text(text)
+    output = FORMAT.read_output(FORMAT.find_output(tmp_path), tmp_path)
+    assert {label: each.value for label, each in output.components.items()} == {"Survey": 12.5}
+    assert (output.objective.value, output.quantities["b0"].value) == (12.5, 3000)
+    assert {year: each.value for year, each in output.series["ssb"].items()} == {2001: 2900}
+    assert output.series["recruitment"][2001].value == 1800
+    (tmp_path / name).write_text(text[: text.index("SSB_Virgin")])
+    with pytest.raises(InputError, match="no SSB"):
+        FORMAT.read_output(tmp_path / name, tmp_path)
