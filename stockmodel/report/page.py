@@ -127,9 +127,10 @@ def _estimates(stages: dict[str, Stage]) -> Blocks:
     found: Blocks = []
     if "fit" in stages:
         summary = stages["fit"].record.summary
-        terms = summary["components"] | {"Total": summary["objective"]}
+        terms = {k: x for k, x in summary["components"].items() if x != 0}
+        terms["Total"] = summary["objective"]
         found += [
-            "The objective at the fit:",
+            "The objective at the fit, without components that are 0:",
             [{"component": k, "value": decimals(x)} for k, x in terms.items()],
         ]
     parts = {"fit": "fit's estimates and errors", "sample": "posterior's medians and 95% limits"}

@@ -1,10 +1,12 @@
 """What varies with age at a fit: selectivity, F, maturity, size, mortality and initial numbers."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.colors import CenteredNorm
 
 from stockmodel.report.figures import marks
 from stockmodel.report.figures.canvas import COLOURS, Plot, panels, plain_numbers, whole_numbers
@@ -43,7 +45,7 @@ def plots(record: Record) -> Iterator[Plot]:
     yield from _by_age("weight_at_age", "The weights at age of fleets and surveys", weights)
     yield from _mortality(found["natural_mortality"])
     biology = output + sizes + among(natural_mortality="M (per year)")
-    yield from _by_year("biology_by_year", "Biology", biology)
+    yield from _by_year("biology_by_year", "Biology", biology, is_relative=True)
     initial = among(initial_numbers=f"Numbers ({units['numbers']})")
     yield from _by_age("initial_numbers", "The initial numbers at age, in all areas", initial)
 
@@ -91,8 +93,13 @@ def _by_age(name: str, subject: str, parts: list[Part]) -> Iterator[Plot]:
         yield Plot(page, f"{subject}, at the fit.{years}", figure)
 
 
-def _by_year(name: str, subject: str, parts: list[Part]) -> Iterator[Plot]:
-    """Shaded grids, for each sex of those parts that change from year to year."""
+def _by_year(
+    name: str, subject: str, parts: list[Part], is_relative: bool = False
+) -> Iterator[Plot]:
+    """Shaded grids, for each sex of those parts that change from year to year.
+
+    Relative to each age's mean, small changes are not lost beside the differences between ages.
+    """
     varying = [
         (", ".join(filter(None, (title, sex))), label, own)
         for title, label, rows in parts
@@ -104,7 +111,14 @@ def _by_year(name: str, subject: str, parts: list[Part]) -> Iterator[Plot]:
         for panel, (title, label, rows) in zip(axes, shown, strict=True):
             years, ages = (list(marks.split(rows, column)) for column in ("year", "age"))
             grid = marks.arrays(rows, "value")[0].reshape(len(years), len(ages))
-            mesh = panel.pcolormesh(years, ages, grid.T, shading="nearest", cmap="Blues", vmin=0)
+            look: dict[str, Any] = {"cmap": "Blues", "vmin": 0}
+            if is_relative:
+                mean = grid.mean(axis=0)
+                grid = 100 * (grid - mean) / np.where(mean > 0, mean, 1)
+                look = {"cmap": "RdBu", "norm": CenteredNorm()}
+                title = ", ".join(filter(None, (label.partition(" (")[0], title)))
+                label = "% above the age's mean"
+            mesh = panel.pcolormesh(years, ages, grid.T, shading="nearest", **look)
             figure.colorbar(mesh, ax=panel, label=marks.wrapped(label, 28))
             panel.set(xlabel="Year", ylabel="Age (years)", title=marks.wrapped(title, 34))
             whole_numbers(panel.xaxis, 5)
