@@ -6,7 +6,7 @@ from itertools import chain, islice
 import numpy as np
 
 from stockmodel.formulas.section import as_tuple
-from stockmodel.formulas.variation import Covariate
+from stockmodel.formulas.variation import Covariate, Varying
 from stockmodel.spec.checks import vague_priors
 from stockmodel.spec.future_doubts import future_doubts
 from stockmodel.spec.outliers import odd_values, stray_in_covariate
@@ -29,6 +29,7 @@ def doubts(spec: Spec) -> Iterator[str]:
     yield from odd_values(spec)
     yield from _origins(spec)
     yield from _loose_ends(spec)
+    yield from _idle_variation(spec)
     for keys, message, remedy in vague_priors(spec.entries):
         yield f"{'.'.join(keys)}: {message} {remedy}"
 
@@ -86,6 +87,35 @@ def _loose_ends(spec: Spec) -> Iterator[str]:
                     f"fishery.{label} has no catch penalty, so nothing stops an estimate at which "
                     "its catch cannot be taken."
                 )
+
+
+def _idle_variation(spec: Spec) -> Iterator[str]:
+    population, deviations = spec.config.population, spec.config.recruitment.deviations
+    varying = {
+        path: parameter
+        for path, entry in spec.entries.items()
+        if isinstance(parameter := entry.parameter, Varying) and parameter.varies
+    }
+    for path, parameter in varying.items():
+        links: list[str | None] = [parameter.offset_link] if parameter.offset else []
+        links += [parameter.block_link] if parameter.blocks else []
+        for each in filter(None, (parameter.trend, parameter.covariate, parameter.deviations)):
+            links.append("add" if getattr(each, "end", None) else getattr(each, "link", None))
+        stuck = {"multiply": (0,), "logit": parameter.allowed}
+        if all(parameter.value in stuck.get(link or parameter.usual_link, ()) for link in links):
+            yield (
+                f"{path} stays at {parameter.value:g}, which its link cannot change. Give it "
+                'another value, or the link "add".'
+            )
+    first, last = population.unfished_years or (population.first_year, population.last_year)
+    if varying and (last < population.first_year or first > population.last_year):
+        yield (
+            "population.unfished_years holds none of the model's years, so the unfished state has "
+            "the base values of the parameters that vary."
+        )
+    ramp = deviations and getattr(deviations.bias_correction, "ramp", None)
+    if deviations and ramp and (ramp[-1] < deviations.years[0] or ramp[0] > deviations.years[1]):
+        yield "The bias ramp lies outside the years of the deviations, so none is corrected."
 
 
 def _typical(spec: Spec, path: str) -> float:

@@ -6,7 +6,7 @@ import numpy as np
 
 from stockmodel.formulas.ogives.base import CurveDeviations, Shift
 from stockmodel.formulas.ogives.random_walk import RandomWalk
-from stockmodel.formulas.variation import VARIATIONS, Process, Varying, block_years
+from stockmodel.formulas.variation import VARIATIONS, Process, Trend, Varying, block_years
 from stockmodel.spec.checks import is_share, outside
 from stockmodel.spec.parameters import Entry, Finding, lookup, source
 from stockmodel.spec.schema import Keys, ModelFile, sections
@@ -14,10 +14,11 @@ from stockmodel.spec.schema.recruitment import BiasRamp, RecruitmentDeviations
 
 
 def check_variation(config: ModelFile, entries: dict[str, Entry]) -> Iterator[Finding]:
+    years, ages = config.population.years, config.population.ages
     for entry in entries.values():
         yield from _tie(entries, entry)
-        yield from _reach(entries, entry)
-    years, ages = config.population.years, config.population.ages
+        yield from _reach(entries, entry, years)
+    yield from _sexes_mortality(entries, years)
     for keys, _, section in sections(config):
         if isinstance(section, RecruitmentDeviations):
             yield from _recruitment(config, section)
@@ -27,6 +28,13 @@ def check_variation(config: ModelFile, entries: dict[str, Entry]) -> Iterator[Fi
             yield from outside((*keys, "ages"), section.ages or (), ages, "the model's ages")
         elif isinstance(section, RandomWalk):
             yield from outside((*keys, "steps"), map(int, section.steps), ages, "the model's ages")
+            if not any(section.zero_below <= age <= section.zero_above for age in ages):
+                yield keys, "It is 0 at every age.", "Correct zero_below or zero_above."
+        elif isinstance(section, Trend) and section.middle and section.scale == "natural":
+            middle, width = (_start(entries, ".".join((*keys, k))) for k in ("middle", "width"))
+            if max(years[0] - middle[0], middle[0] - years[-1]) > 6 * width[0]:
+                remedy = f"Give a year near {years[0]}-{years[-1]}, or a greater width."
+                yield (*keys, "middle"), "The change lies far outside the model's years.", remedy
         elif isinstance(section, Varying) and section.blocks:
             spans = zip(section.blocks, block_years(list(section.blocks)), strict=True)
             for label in (
@@ -73,14 +81,14 @@ def _start(entries: dict[str, Entry], path: str) -> np.ndarray:
     return np.ravel(numbers[0] if is_sound else np.nan).astype(float)
 
 
-def _reach(entries: dict[str, Entry], entry: Entry) -> Iterator[Finding]:
-    """At the start values, an offset and blocks must keep a parameter in its allowed range."""
+def _moves(entries: dict[str, Entry], entry: Entry, years: range) -> dict[Keys, np.ndarray]:
+    """Where its offset, each block and a lone slope take a parameter, at the start values."""
     parameter = entry.parameter
     if not isinstance(parameter, Varying) or any(map(_varies, _chain(entries, entry)[1:])):
-        return
+        return {}
 
-    def moved(value: np.ndarray, link: str, path: str) -> np.ndarray:
-        effect = _start(entries, path)
+    def moved(value: np.ndarray, link: str, path: str, times: int = 1) -> np.ndarray:
+        effect = _start(entries, path) * times
         if link == "logit" or len({len(value), len(effect)} - {1}) > 1:
             return value * np.nan
         if link == "multiply":
@@ -96,8 +104,28 @@ def _reach(entries: dict[str, Entry], entry: Entry) -> Iterator[Finding]:
         value = moved(base, parameter.block_link, f"{entry.path}.blocks.{label}")
         found[("blocks", label)] = value
         base = value if parameter.block_link == "accumulate" else base
-    lower, upper = (0.0, 1.0) if is_share(entry) else parameter.allowed
-    for keys, value in found.items():
+    if (trend := parameter.trend) and trend.slope and not parameter.blocks:
+        link = trend.link or parameter.usual_link
+        found[("trend",)] = moved(base, link, f"{entry.path}.trend.slope", len(years) - 1)
+    return found
+
+
+def _sexes_mortality(entries: dict[str, Entry], years: range) -> Iterator[Finding]:
+    paths = [f"natural_mortality.{key}" for key in ("average", "difference")]
+    if not all(path in entries for path in paths) or not any(_varies(entries[p]) for p in paths):
+        return
+    average, difference = (
+        np.concatenate([_start(entries, path), *_moves(entries, entries[path], years).values()])
+        for path in paths
+    )
+    if average.min() < abs(difference).max() / 2:
+        remedy = "Keep the average at least half of the difference, or give male and female."
+        yield ("natural_mortality",), "One sex's M can fall below zero in some years.", remedy
+
+
+def _reach(entries: dict[str, Entry], entry: Entry, years: range) -> Iterator[Finding]:
+    lower, upper = (0.0, 1.0) if is_share(entry) else entry.parameter.allowed
+    for keys, value in _moves(entries, entry, years).items():
         if len(stray := value[(value < lower) | (value > upper)]):
             message = f"It takes {entry.path} to {stray[0]:.4g}, outside [{lower:g}, {upper:g}]."
             yield (*entry.keys, *keys), message, "Change its value or start, or its link."
@@ -110,6 +138,8 @@ def _recruitment(config: ModelFile, section: RecruitmentDeviations) -> Iterator[
         what, earlier = f"{what} and those of its initial ages", len(config.population.ages) - 1
     yield from outside((*keys, "years"), section.years, range(years[0] - earlier, years.stop), what)
     own = range(section.years[0], section.years[1] + 1)
+    if section.late and section.late.from_year < own[0]:
+        yield from outside((*keys, "late", "from_year"), [section.late.from_year], own, "its years")
     if isinstance(section.sum_to_zero, list):
         yield from outside((*keys, "sum_to_zero"), section.sum_to_zero, own, "its years")
     if isinstance(bias := section.bias_correction, BiasRamp):

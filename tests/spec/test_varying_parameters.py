@@ -8,10 +8,12 @@ from stockmodel import InputError
 from stockmodel.objective.problem import Problem
 from stockmodel.spec.document import read_document
 from stockmodel.spec.overrides import with_settings
+from stockmodel.spec.plausibility import doubts
 from stockmodel.spec.resolved import resolve
 
 M = "natural_mortality.average"
 WALK = {"sigma": 0.2, "type": "random_walk"}
+RECRUITS = {"years": [2001, 2010], "sigma": 0.5, "method": "penalised"}
 CAPPED = {"type": "capped_logistic", "a50": 3, "ato95": 1}
 
 
@@ -49,12 +51,47 @@ def after(changes, settings):
         ),
         ({"maturity": CAPPED | {"cap": {"value": 0.9, "blocks": {"2005": 90}}}}, "to 90"),
         ({"maturity": CAPPED | {"cap": {"value": 0.9, "offset": 0.5}}}, "to 1.484"),
+        ({M: {"value": 0.3, "trend": {"slope": -0.1, "link": "add"}}}, "to -0.6"),
+        ({M: {"value": 0.3, "trend": {"end": 0.5, "middle": 5, "width": 2}}}, "far outside"),
+        (
+            {"population.sexes": 2}
+            | {"natural_mortality.difference": {"value": 0.0, "blocks": {"2005": 0.9}}},
+            "below zero in some years",
+        ),
+        (
+            {"selectivity.net": {"type": "random_walk", "steps": {"2": 0.1}, "zero_below": 9}},
+            "0 at every age",
+        ),
+        ({"recruitment.deviations": RECRUITS | {"late": {"from_year": 208}}}, "208 is outside"),
         ({"fishery.trawl.initial_f": 1.5}, "exceed u_max"),
     ],
 )
 def test_what_would_give_wrong_numbers_is_refused(changes, message):
     with pytest.raises(InputError, match=message):
         after(changes, {})
+
+
+@pytest.mark.parametrize(
+    ("changes", "words", "is_doubted"),
+    [
+        ({"growth.cv": {"value": 0, "deviations": WALK}}, "stays at 0", True),
+        ({"growth.cv": {"value": 0, "blocks": {"2005": 0.1}}}, "stays at", False),
+        ({"growth.t0": {"value": 0, "deviations": WALK}}, "stays at", False),
+        ({"recruitment.steepness": {"value": 1, "trend": {"slope": -0.1}}}, "stays at 1", True),
+        (
+            {"population.unfished_years": [1950, 1960], M: free(0.3, blocks=[2005])},
+            "base values",
+            True,
+        ),
+        (
+            {"recruitment.deviations": RECRUITS | {"bias_correction": {"ramp": [1, 3, 7, 9]}}},
+            "none is corrected",
+            True,
+        ),
+    ],
+)
+def test_a_key_that_can_have_no_effect_draws_a_warning(changes, words, is_doubted):
+    assert any(words in doubt for doubt in doubts(after(changes, {}))) == is_doubted
 
 
 def test_an_estimated_offset_cannot_mature_more_than_all_the_fish():
