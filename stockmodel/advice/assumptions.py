@@ -4,7 +4,7 @@ import numpy as np
 
 from stockmodel.formulas.ogives.base import CurveDeviations, Shift
 from stockmodel.formulas.ogives.table import Table
-from stockmodel.spec.future import Future
+from stockmodel.spec.future import Future, for_draws, for_yields
 from stockmodel.spec.resolved import Spec
 from stockmodel.spec.schema import sections
 from stockmodel.spec.schema.biology import GrowthTable
@@ -38,6 +38,8 @@ def assumptions(spec: Spec) -> str:
     found = [f"Future recruitment is {drawn}, from year class {future.first_new_class} on."]
     if config.recruitment.covariate:
         found.append("Past the end of its table, a covariate has its mean over the fitted years.")
+    if getattr(config.recruitment.regime, "varies", False):
+        found.append(f"The recruitment regime is {_carried(future.biology)}.")
     parts = [(keys, section) for keys, _, section in sections(config)]
     if any(isinstance(section, GrowthTable) for _, section in parts):
         how = "grow by the increments of" if settings.growth == "increments" else "are"
@@ -53,6 +55,15 @@ def assumptions(spec: Spec) -> str:
     if len(config.fishery) > 1:
         shared = "by catch_split" if settings.catch_split else f"as in {_span(future.fleets)}"
         found.append(f"Fishing is shared among the fisheries {shared}.")
+    return " ".join(found)
+
+
+def yields_assumptions(spec: Spec, rows: np.ndarray) -> str:
+    found = [assumptions(for_yields(spec))]
+    if for_draws(spec, rows) is not spec:
+        found.append("Equilibria have recruits on the stock-recruit curve.")
+    if spec.config.yields.curve_basis == "future":
+        found.append("In equilibria, steepness refers to the unfished SSB with this biology.")
     return " ".join(found)
 
 

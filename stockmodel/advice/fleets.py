@@ -1,5 +1,7 @@
 """Sets the fishing of a future year, or of an equilibrium. Vectors follow `Stock.fleets`."""
 
+from typing import NamedTuple
+
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -25,13 +27,42 @@ def with_fishing(stock: Stock, schedule: Schedule, catch: Array, rate: Array) ->
     return schedule._replace(fishing=fishing).fished(stock, catch, rate)
 
 
-def relative_rates(stock: Stock, history: History, plan: dict[str, Array]) -> Array:
-    """The fleets' mean rates in the fleet years, or those that would have given `split` then."""
+class Pattern(NamedTuple):
+    """How one draw's fleets fished in the fleet years. Catches are by mass."""
+
+    split: Array  # each fleet's share of a total catch
+    shares: Array  # its share of the sum of the rates
+    recent: Array  # that sum's mean
+    last_catch: Array
+
+
+def fleet_pattern(stock: Stock, history: History, plan: dict[str, Array]) -> Pattern:
+    """With a given split, the rates are in the ratios that would have shared the catch so."""
     caught = removals(stock, history.schedule, history.years)
     fleets = [caught[fleet.label] for fleet in stock.fleets]
+    unit_mass = [
+        each.mass / (each.taken + TINY) if fleet.in_numbers else jnp.ones(stock.years)
+        for fleet, each in zip(stock.fleets, fleets, strict=True)
+    ]
+    mass = plan["recorded"].T * jnp.stack(unit_mass)
+    split = jnp.where(plan["is_by_split"] > 0, plan["split"], mass @ plan["fleet_years"])
+    split = split / (split.sum() + TINY)
     rate = jnp.stack([fleet.rate for fleet in fleets]) @ plan["fleet_years"]
     biomass = jnp.stack([fleet.available for fleet in fleets]) @ plan["fleet_years"]
-    return jnp.where(plan["is_by_split"] > 0, plan["split"] / (biomass + TINY), rate)
+    relative = jnp.where(plan["is_by_split"] > 0, split / (biomass + TINY), rate)
+    last_catch = mass.sum(axis=0) @ plan["last_catch_year"]
+    return Pattern(split, relative / (relative.sum() + TINY), rate.sum(), last_catch)
+
+
+def headroom(stock: Stock, schedule: Schedule, rates: Array) -> Array:
+    """What the fleets' F can be multiplied by before the first meets its limit."""
+    return jnp.concatenate(
+        [
+            fishing.limit / (rates[_in_step(stock, step)] + TINY)
+            for step, fishing in enumerate(schedule.fishing)
+            if fishing is not None
+        ]
+    ).min()
 
 
 def overall_rates(stock: Stock, schedule: Schedule, relative: Array, rate: Array) -> Array:

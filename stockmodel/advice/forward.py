@@ -5,15 +5,16 @@ from dataclasses import dataclass
 import jax
 import jax.numpy as jnp
 
-from stockmodel.advice.fleets import overall_rates, own_rates, relative_rates, with_fishing
+from stockmodel.advice.fleets import fleet_pattern, with_fishing
 from stockmodel.advice.future import Arrays, future_strengths, lognormal_error, with_future_events
-from stockmodel.advice.rules import allowed_catch
+from stockmodel.advice.policy import YEARLY, Outlook, fishing
+from stockmodel.advice.rules import allowed_catch, ramped_share
 from stockmodel.formulas.arrays import Array
 from stockmodel.objective.observations import present, visibility
 from stockmodel.objective.structure import Structure, View
 from stockmodel.objective.terms import Data, bind
 from stockmodel.packing import Layout, Packed, join
-from stockmodel.population.cycle import scan_years
+from stockmodel.population.cycle import Year, scan_years
 from stockmodel.population.equilibrium import per_recruit
 from stockmodel.population.history import History, State, next_year, run_history, steady_state
 from stockmodel.population.inputs import Inputs
@@ -29,6 +30,7 @@ class Forecast:
 
     structure: Structure
     recruitment: str
+    steps: tuple[str, ...] = ()  # which of fbar, ramp and buffer the scenario has
     survey_lag: int = 0  # a harvest rule's; 0 without one
     survey_q: str | None = None  # the path of the q of the survey that a rule sees
     share_of: View | None = None  # the biomass of which the catch is a share, as for CAY
@@ -38,6 +40,7 @@ class Forecast:
 def forecast(
     static: Forecast, rows: Array, noise: Arrays, plan: Arrays, packed: Packed
 ) -> tuple[Array, Layout]:
+    """`noise` also holds each draw's `summed_rate` and `long_run` SSB, from its equilibria."""
     data = packed.unpacked()
     return jax.lax.map(
         lambda each: join(_one_draw(static, each[0], each[1], plan, data)), (rows, noise)
@@ -53,28 +56,40 @@ def _one_draw(static: Forecast, x: Array, noise: Arrays, plan: Arrays, data: Dat
     schedule = make_schedule(inputs)
     history = run_history(inputs, strengths, schedule)
     b0, productivity = reference_biomass(stock, history), history.productivity
-    relative = relative_rates(stock, history, plan)
+    pattern = fleet_pattern(stock, history, plan)
     ahead = slice(-1 if static.long_run else past + 1, None)
     errors = lognormal_error(noise["survey"], plan["cv"])
-    q = column(inputs, static.survey_q)[-1] if static.survey_q else 1.0
-    errors = q * jnp.where(plan["has_one_error"] > 0, errors[0], errors)
+    errors = jnp.where(plan["has_one_error"] > 0, errors[0], errors)
+    if static.survey_q:
+        errors = errors * column(inputs, static.survey_q)[-stock.horizon :]
+    summed_rate = noise["summed_rate"] + plan["is_recent"] * pattern.recent
+    summed_rate = jnp.minimum(summed_rate, plan["max_rate"])
     per_fish = _per_fish(inputs, static.share_of, ahead)
+
+    def ramp(ssb: Array) -> Array:
+        return ramped_share(plan["ramp"], ssb, b0, noise["long_run"])
 
     def one_year(carried: tuple[State, Array, Array], drivers: tuple[Schedule, Arrays]) -> tuple:
         (state, estimates, previous), (schedule, year) = carried, drivers
+
+        def trial(fished: Schedule) -> Year:
+            return next_year(stock, productivity, state, fished, year["strength"])[1]
+
         total = 0.0
         if static.survey_lag:
-            total = allowed_catch(plan["rule"], estimates[0], b0, previous) * year["is_free"]
+            total = allowed_catch(plan["rule"], estimates[0], b0, previous)
         if static.share_of:
-            unfished = next_year(stock, productivity, state, schedule.unfished(), year["strength"])
-            biomass = (present(inputs, unfished[1], static.share_of) * year["per_fish"]).sum()
+            unfished = present(inputs, trial(schedule.unfished()), static.share_of)
+            biomass = (unfished * year["per_fish"]).sum()
             total = (plan["share"] * biomass + plan["constant"]) * year["error"]
-        catch = year["catch"] + total * plan["split"]
-        rate = None
-        if not static.long_run:
-            rate = own_rates(stock, schedule, year["rates"])
-            rate += overall_rates(stock, schedule, relative, year["rate"])
-        schedule = with_fishing(stock, schedule, catch, rate)
+        total = total * year["is_free"] + year["total"] * year["takes_total"]
+        catch = year["catch"] + total * pattern.split
+        if static.long_run:
+            schedule = with_fishing(stock, schedule, catch, None)
+        else:
+            outlook, asked = Outlook(stock, schedule, pattern.shares, trial), year.copy()
+            asked["summed_rate"] = summed_rate
+            schedule = fishing(outlook, static.steps, asked, catch, ramp)
         state, happened = next_year(stock, productivity, state, schedule, year["strength"])
         if static.survey_lag:
             latest = jnp.where(year["has_survey"] > 0, happened.ssb * year["error"], estimates[-1])
@@ -83,19 +98,21 @@ def _one_draw(static: Forecast, x: Array, noise: Arrays, plan: Arrays, data: Dat
         if static.long_run:
             series = {key: series[key] for key in ("ssb", "percent_b0", "catch")}
         else:
-            caught = removals(stock, schedule, happened).values()
+            by_label = removals(stock, schedule, happened)
+            caught = [by_label[fleet.label] for fleet in stock.fleets]
             series["shortfall"] = sum(jnp.where(f.capped, f.asked - f.taken, 0.0) for f in caught)
             series["catch_asked"] = series["catch"] + series["shortfall"]
             series |= {"biomass_before_fishing": biomass} if static.share_of else {}
+            catch += jnp.where(year["fixed_rates"] > 0, jnp.stack([f.mass for f in caught]), 0.0)
         return (state, estimates, catch.sum()), series
 
-    by_year = {key: plan[key] for key in ("catch", "rates", "rate", "is_free", "has_survey")}
+    by_year = {key: plan[key] for key in (*YEARLY, "catch", "total", "takes_total", "has_survey")}
     by_year |= {"strength": strengths[past:], "error": errors[past:], "per_fish": per_fish}
     schedule = schedule.rows(ahead)
     first = _unfished(inputs, history, schedule) if static.long_run else history.final
     estimates = (history.years.ssb * errors[:past])[past - static.survey_lag :]
     estimates = jnp.where(plan["known"] > 0, plan["known"], estimates)
-    carried = (first, estimates, plan["last_catch"])
+    carried = (first, estimates, pattern.last_catch)
     return scan_years(one_year, carried, (schedule, by_year), stock.horizon - past)[1]
 
 

@@ -4,9 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from stockmodel.advice.rules import rule_arrays
+from stockmodel.advice.rules import ramp_arrays, rule_arrays
 from stockmodel.errors import InputError
-from stockmodel.formulas.section import as_tuple
 from stockmodel.spec.future import Future, past_catches
 from stockmodel.spec.resolved import Spec
 from stockmodel.spec.schema.advice import Amounts, Scenario
@@ -14,26 +13,19 @@ from stockmodel.spec.schema.advice import Amounts, Scenario
 Plan = dict[str, Any]
 
 
-def catch_split(spec: Spec) -> np.ndarray:
-    """Each fishery's share of a total catch: as given, or as in the future's fleet years."""
-    config = spec.config
-    if given := config.projection.catch_split:
-        shares = np.array([given[label] for label in config.fishery])
-    else:
-        shares = past_catches(spec)[np.isin(config.population.years, Future.of(spec).fleets)].sum(0)
-    shares = shares if shares.any() else np.ones(len(shares))
-    return shares / shares.sum()
-
-
 def fleet_plan(spec: Spec) -> Plan:
-    """What `relative_rates` needs."""
-    chosen = np.isin(spec.config.population.years, Future.of(spec).fleets)
-    is_by_split = spec.config.projection.catch_split or not past_catches(spec)[chosen].any()
-    return {
-        "split": catch_split(spec),
+    """What `fleet_pattern` needs. If nothing was caught in the fleet years, shares are equal."""
+    config, recorded = spec.config, past_catches(spec)
+    years, given = np.array(config.population.years), config.projection.catch_split
+    chosen = np.isin(years, Future.of(spec).fleets)
+    plan = {
+        "recorded": recorded,
+        "split": [given[label] if given else 1.0 for label in config.fishery],
+        "is_by_split": bool(given) or not recorded[chosen].any(),
         "fleet_years": chosen / chosen.sum(),
-        "is_by_split": np.array(bool(is_by_split), float),
+        "last_catch_year": years == years[-1] - config.population.years_without_catch,
     }
+    return {key: np.array(values, float) for key, values in plan.items()}
 
 
 def recruitment_plan(spec: Spec, future: Future, horizon: int) -> Plan:
@@ -58,10 +50,12 @@ def base_plan(spec: Spec, years: int) -> Plan:
     config, fleets = spec.config, len(spec.config.fishery)
     plan = {
         "events": [config.projection.events.get(label, 0.0) for label in config.mortality_event],
-        "last_catch": past_catches(spec)[-1 - config.population.years_without_catch].sum(),
-        **dict.fromkeys(("catch", "rates"), np.zeros((years, fleets))),
-        **dict.fromkeys(("rate", "is_free", "has_survey"), np.zeros(years)),
-        **dict.fromkeys(("cv", "share", "constant", "has_one_error"), 0.0),
+        **dict.fromkeys(("catch", "rates", "fixed_rates"), np.zeros((years, fleets))),
+        **dict.fromkeys(("total", "rate", "fbar", "has_survey"), np.zeros(years)),
+        **dict.fromkeys(("multiplier", "buffer"), np.ones(years)),
+        **dict.fromkeys(("cv", "share", "constant", "has_one_error", "is_recent"), 0.0),
+        **dict.fromkeys(("is_free", "takes_total"), np.ones((years, fleets))),
+        "max_rate": np.inf,
         "known": [],
     }
     return (
@@ -72,14 +66,10 @@ def base_plan(spec: Spec, years: int) -> Plan:
 
 
 def _by_year(spec: Spec, amounts: Amounts, years: int) -> np.ndarray:
-    """Years x fisheries, from one number or a list for each fishery, or for all together."""
-
-    def column(numbers: Any) -> np.ndarray:
-        return np.array(numbers[:years]) if isinstance(numbers, tuple) else np.full(years, numbers)
-
+    """By year, or years x fisheries if the amounts are by fishery."""
     if isinstance(amounts, dict):
-        return np.stack([column(amounts[label]) for label in spec.config.fishery], axis=1)
-    return column(amounts)[:, None] * catch_split(spec)
+        return np.stack([_by_year(spec, amounts[k], years) for k in spec.config.fishery], axis=1)
+    return np.resize(np.array(amounts, float), years)
 
 
 def _lengths(amounts: Amounts | None) -> list[int]:
@@ -89,7 +79,17 @@ def _lengths(amounts: Amounts | None) -> list[int]:
 
 def lists_years(scenario: Scenario) -> bool:
     """Such a scenario gives its own first year, so `first_catch` does not apply to it."""
-    return any(map(_lengths, (scenario.catch, scenario.exploitation, scenario.fishing_mortality)))
+    amounts = scenario.catch, scenario.exploitation, scenario.fishing_mortality, scenario.fbar
+    return any(map(_lengths, amounts))
+
+
+def scenario_shape(spec: Spec, scenario: Scenario) -> dict[str, Any]:
+    """The fields of a `Forecast` that the scenario sets."""
+    if scenario.rule:
+        rule = spec.config.harvest_rule[scenario.rule]
+        return {"survey_lag": rule.lag, "survey_q": rule.index and f"index.{rule.index}.q"}
+    steps = ("fbar", "ramp", "buffer")
+    return {"steps": tuple(key for key in steps if getattr(scenario, key) is not None)}
 
 
 def scenario_plan(spec: Spec, label: str, scenario: Scenario, years: int) -> Plan:
@@ -102,29 +102,45 @@ def scenario_plan(spec: Spec, label: str, scenario: Scenario, years: int) -> Pla
     rate = (
         scenario.exploitation if scenario.fishing_mortality is None else scenario.fishing_mortality
     )
-    listed = _lengths(scenario.catch) + _lengths(rate)
-    if min(listed, default=years) < years:
-        message = f"It lists {min(listed)} years, and {years} are projected."
+    amounts = {
+        "catch" if isinstance(scenario.catch, dict) else "total": scenario.catch,
+        "rates" if isinstance(rate, dict) else "rate": rate,
+        **{key: getattr(scenario, key) for key in ("fbar", "multiplier", "buffer")},
+    }
+    listed = min((count for each in amounts.values() for count in _lengths(each)), default=years)
+    if listed < years:
+        message = f"It lists {listed} years, and {years} are projected."
         raise InputError(
             spec.document.fault(("scenario", label), message, "List more, or project fewer.")
         )
+    plan |= {key: _by_year(spec, each, years) for key, each in amounts.items() if each is not None}
+    plan["is_recent"] = np.array(scenario.rate_of == "recent", float)
+    plan["max_rate"] = np.array(scenario.max_rate or np.inf)
+    if scenario.rule:
+        plan |= _rule_plan(spec, scenario.rule, years)
+    if ramp := scenario.ramp:
+        plan["ramp"] = ramp_arrays(ramp)
+    _fix(spec, scenario, plan)
+    return plan
+
+
+def _fix(spec: Spec, scenario: Scenario, plan: Plan) -> None:
+    """Put the first catches, and then the scenario's fixed amounts, in place of its policy."""
+    config, years = spec.config, len(plan["total"])
     first = config.projection.first_catch
     if len(set(_lengths(first))) > 1:
         keys, message = ("projection", "first_catch"), "The lists differ in length."
         raise InputError(spec.document.fault(keys, message, "Give each fishery the same years."))
-    fixed = 0 if listed or first is None else min(years, *_lengths(first) or [1])
-    is_free = (np.arange(years) >= fixed).astype(float)
-    if scenario.catch is not None:
-        plan["catch"] = _by_year(spec, scenario.catch, years)
-    elif isinstance(rate, dict):
-        plan["rates"] = _by_year(spec, rate, years) * is_free[:, None]
-    elif rate is not None:
-        plan["rate"] = np.resize(as_tuple(rate)[:years], years) * is_free
-    elif scenario.rule:
-        plan |= _rule_plan(spec, scenario.rule, years) | {"is_free": is_free}
-    if first is not None and fixed:
-        plan["catch"] = np.vstack([_by_year(spec, first, fixed), plan["catch"][fixed:]])
-    return plan
+    if first is not None and not lists_years(scenario):
+        count = min(years, *_lengths(first) or [1])
+        plan["is_free"][:count] = plan["catch"][:count] = plan["total"][:count] = 0
+        key = "catch" if isinstance(first, dict) else "total"
+        plan[key][:count] = _by_year(spec, first, count)
+    for each in scenario.fixed:
+        if (row := each.year - config.population.last_year - 1) < years:
+            place = row, list(config.fishery).index(each.fishery)
+            plan["is_free"][place] = plan["takes_total"][place] = 0
+            plan["catch"][place], plan["fixed_rates"][place] = each.catch or 0, each.rate or 0
 
 
 def _rule_plan(spec: Spec, label: str, years: int) -> Plan:

@@ -1,13 +1,14 @@
 """Deterministic reference points, from the equilibrium under a constant rate of fishing."""
 
 from collections.abc import Callable
+from functools import cached_property
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
 from stockmodel.advice.assumptions import long_run_note
-from stockmodel.advice.fleets import overall_rates, relative_rates, with_fishing
+from stockmodel.advice.fleets import fleet_pattern, headroom, overall_rates, with_fishing
 from stockmodel.advice.future import Arrays, mean_strength
 from stockmodel.advice.plans import fleet_plan, recruitment_plan
 from stockmodel.formulas.arrays import TINY, Array
@@ -21,14 +22,16 @@ from stockmodel.population.history import run_history
 from stockmodel.population.schedule import make_schedule
 from stockmodel.population.status import annual_status, reference_biomass
 from stockmodel.runtime import compiled
-from stockmodel.spec.future import Future
+from stockmodel.spec.future import Future, for_draws, for_yields
 from stockmodel.spec.resolved import Spec
 
 BATCH, GRID = 100, 17
+MOST_LACKING = 0.025
+"""A point is undefined if more than this share of draws lack it."""
 Curves = dict[str, np.ndarray]
 _CURVES = (
     *("rate", "yield_per_recruit", "ssb_per_recruit", "percent_spr"),
-    *("yield", "ssb", "percent_b0"),
+    *("yield", "ssb", "percent_b0", "fbar"),
 )
 
 
@@ -43,17 +46,18 @@ def _equilibria(
         history = run_history(inputs)
         r0, ssb0, _ = history.productivity
         b0, schedule = reference_biomass(stock, history), make_schedule(inputs).rows(-1)
-        relative = relative_rates(stock, history, plan)
+        shares = fleet_pattern(stock, history, plan).shares
         strength = mean_strength(inputs, method, plan)
         environment = recruitment.environment(inputs)[-1]
         unfished = per_recruit(stock, schedule.unfished())[1].ssb
+        basis = jnp.where(plan["rescales_curve"] > 0, r0 * unfished, ssb0)
+        most = headroom(stock, schedule, overall_rates(stock, schedule, shares, jnp.ones(())))
 
         def at(rate: Array) -> tuple[Array, Layout]:
-            fished = with_fishing(
-                stock, schedule, None, overall_rates(stock, schedule, relative, rate)
-            )
+            rates = overall_rates(stock, schedule, shares, rate)
+            fished = with_fishing(stock, schedule, None, rates)
             status = annual_status(stock, fished, per_recruit(stock, fished)[1], b0)
-            ratio = status["ssb"] * r0 / ssb0
+            ratio = status["ssb"] * r0 / basis
             steady = recruitment.CURVES[stock.recruitment.curve.kind].steady
             level = jnp.maximum(steady(ratio * strength * environment, **schedule.curve), 0.0)
             recruits = r0 * level / (ratio + TINY)
@@ -66,11 +70,15 @@ def _equilibria(
                     "yield": recruits * status["catch"],
                     "ssb": recruits * status["ssb"],
                     "percent_b0": recruits * status["percent_b0"],
-                    "over_ssb0": level,
+                    "percent_biomass": 100 * level,
+                    "summed_rate": rates.sum(),
+                    "most": most,
+                    "over_ssb0": level * basis / ssb0,
                     "strength": strength,
                     "environment": environment,
                     "biology": unfished * r0 / ssb0,
                 }
+                | ({"fbar": status["fbar"]} if stock.fbar_ages else {})
             )
 
         return jax.lax.map(at, each[1])
@@ -81,13 +89,29 @@ def _equilibria(
 class Equilibria:
     """For each draw, where a projection at a constant rate and mean recruitment would settle."""
 
-    def __init__(self, spec: Spec, rows: np.ndarray) -> None:
+    def __init__(self, spec: Spec, rows: np.ndarray, as_projected: bool = False) -> None:
+        """`as_projected` leaves out whatever `[yields]` says of the future."""
+        spec = for_draws(spec if as_projected else for_yields(spec), rows)
+        rescales = spec.config.yields.curve_basis == "future" and not as_projected
         future = Future.of(spec)
         self.problem, self.rows = Problem.build(spec, extra_years=future.settled_after), rows
         structure = self.problem.structure
         self._static = structure, future.recruitment
         self._plan = recruitment_plan(spec, future, structure.stock.horizon) | fleet_plan(spec)
-        self.highest = max(map(spec.config.rate_limit, spec.config.fishery))
+        self._plan["rescales_curve"] = np.array(rescales, float)
+        self._limits = list(map(spec.config.rate_limit, spec.config.fishery))
+
+    @cached_property
+    def _ends(self) -> np.ndarray:
+        """By draw, the highest rate to search. F adds up over fleets until one meets its limit."""
+        if not self.problem.structure.stock.baranov:
+            return np.full(len(self.rows), max(self._limits))
+        return np.minimum(self.unfished()["most"], sum(self._limits))
+
+    @property
+    def highest(self) -> float:
+        """Where the curves end."""
+        return max(*self._limits, float(self._ends.min()))
 
     def at(self, rates: np.ndarray) -> Curves:
         """`rates` is draws x `GRID`, and so is each result."""
@@ -105,28 +129,35 @@ class Equilibria:
     def curves(self, highest: float, points: int = 3 * GRID) -> Curves:
         grids = np.linspace(0, highest, points).reshape(-1, GRID)
         parts = [self.at(np.tile(grid, (len(self.rows), 1))) for grid in grids]
-        return {key: np.hstack([part[key] for part in parts]) for key in _CURVES}
+        keys = [key for key in _CURVES if key in parts[0]]
+        return {key: np.hstack([part[key] for part in parts]) for key in keys}
 
     def _zoom(self, choose: Callable[[Curves], np.ndarray]) -> Curves:
         """Narrow in on the grid point that `choose` picks. NaN where that is at a limit."""
         draws = np.arange(len(self.rows))
-        low, high = np.zeros(len(draws)), np.full(len(draws), self.highest)
+        low, high = np.zeros(len(draws)), self._ends
         for _ in range(7):
             rates = np.linspace(low, high, GRID, axis=1)
             curves = self.at(rates)
             best = choose(curves)
             low, high = (rates[draws, np.clip(best + side, 0, GRID - 1)] for side in (-1, 1))
-        is_found = rates[draws, best] < self.highest * (1 - 1e-5)
+        is_found = rates[draws, best] < self._ends * (1 - 1e-5)
         is_found &= curves["rate"][:, -1] >= rates[:, -1] * (1 - 1e-9)  # No fleet is held back.
         return {key: np.where(is_found, x[draws, best], np.nan) for key, x in curves.items()}
 
     def at_maximum_yield(self) -> Curves:
         return self._zoom(lambda curves: curves["yield"].argmax(axis=1))
 
-    def at_percent_spr(self, percent: float) -> Curves:
-        return self._zoom(
-            lambda curves: np.maximum((curves["percent_spr"] > percent).sum(1) - 1, 0)
-        )
+    def at_percent(self, curve: str, percent: float) -> Curves:
+        """Where a falling curve reaches `percent`. NaN too if it starts below it."""
+        found = self._zoom(lambda curves: np.maximum((curves[curve] > percent).sum(1) - 1, 0))
+        return {key: np.where(found[curve] > percent, x, np.nan) for key, x in found.items()}
+
+    def at_point(self, tag: str) -> Curves:
+        """At MSY, or at one of the targets in `[yields]`."""
+        if tag == "msy":
+            return self.at_maximum_yield()
+        return self.at_percent(*self.problem.spec.config.yields.targets[tag])
 
 
 def reference_points(
@@ -142,30 +173,33 @@ def reference_points(
     undefined, warnings = {}, long_run_note(equilibria.problem.spec, unfished)
 
     def add(name: str, found: Curves, names: dict[str, str], reason: str) -> None:
-        if (share := np.isnan(found["rate"]).mean()) > 0.025:
+        if (share := np.isnan(found["rate"]).mean()) > MOST_LACKING:
             undefined[name] = f"In {share:.0%} of draws {reason}."
             return
         if share:
             warnings.append(f"{name} leaves out {share:.1%} of draws, in which {reason}.")
-        draws.update({label: found[key] for key, label in names.items()})
+        draws.update({label: found[key] for key, label in names.items() if key in found})
 
-    for percent in config.yields.percent_spr:
-        tag, found = f"spr{percent:g}", equilibria.at_percent_spr(percent)
-        names = {"rate": f"f_{tag}", "yield": f"yield_{tag}", "ssb": f"b_{tag}"}
-        add(f"f_{tag}", found, names, "no allowed rate lowers SPR so far")
+    for tag, (curve, _) in config.yields.targets.items():
+        names = {"rate": "f", "fbar": "fbar", "yield": "yield", "ssb": "b"}
+        names = {key: f"{name}_{tag}" for key, name in names.items()}
+        reason = "lowers SPR so far" if curve == "percent_spr" else "leaves that biomass"
+        add(f"f_{tag}", equilibria.at_point(tag), names, f"no allowed rate {reason}")
     if config.recruitment.curve == "constant":
         undefined["msy"] = (
             "There is no stock-recruit curve, so recruitment never falls with the stock."
         )
-    elif (unfished["ssb"] <= 0).mean() > 0.025:
+    elif (unfished["ssb"] <= 0).mean() > MOST_LACKING:
         undefined["msy"] = "At its mean future recruitment, the stock dies out even unfished."
     else:
         names = {"yield": "msy", "ssb": "b_msy", "percent_b0": "b_msy_percent_b0", "rate": "f_msy"}
-        found = equilibria.at_maximum_yield()
+        found, names["fbar"] = equilibria.at_maximum_yield(), "fbar_msy"
         add("msy", found, names, "yield still rises at the highest allowed rate")
     draws["long_run_unfished_ssb"] = unfished["ssb"]
     if "msy" in draws:
         draws["current_ssb_over_b_msy"] = current["ssb"] / draws["b_msy"]
         draws["current_f_over_f_msy"] = current[config.rate_name] / draws["f_msy"]
-    draws |= {f"current_{key}": current[key] for key in ("ssb", "percent_b0")}
+    draws |= {
+        f"current_{key}": current[key] for key in ("ssb", "percent_b0", "fbar") if key in current
+    }
     return draws | {"current_f": current[config.rate_name]}, undefined, warnings

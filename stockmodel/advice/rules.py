@@ -1,9 +1,9 @@
-"""Harvest rules: from a survey's estimate of spawning biomass to a catch."""
+"""Harvest rules: from a survey's estimate of SSB to a catch, or from true SSB to a rate."""
 
 import numpy as np
 
-from stockmodel.formulas.arrays import Array, library
-from stockmodel.spec.schema.advice import CatchCap, HarvestRule
+from stockmodel.formulas.arrays import TINY, Array, library
+from stockmodel.spec.schema.advice import CatchCap, HarvestRule, Ramp
 
 Rule = dict[str, Array]
 
@@ -35,6 +35,25 @@ def allowed_catch(rule: Rule, estimate: Array, b0: Array, previous: Array) -> Ar
         catch, previous * (1 - rule["max_change"]), previous * (1 + rule["max_change"])
     )
     return xp.minimum(xp.where((catch > 0) & (previous > 0), limited, catch), rule["cap"])
+
+
+def ramp_arrays(ramp: Ramp) -> Rule:
+    arrays = {
+        "level": [ramp.lower.value, ramp.upper.value],
+        "is_relative": ramp.upper.is_relative,
+        "is_of_b0": ramp.percent_of == "b0",
+        "is_in_catch": ramp.linear_in == "catch",
+    }
+    return {key: np.array(values, float) for key, values in arrays.items()}
+
+
+def ramped_share(ramp: Rule, ssb: Array, b0: Array, long_run: Array) -> Array:
+    """The share of the full rate. Linear in catch, it is rate times SSB that falls in a line."""
+    xp = library(ssb, b0)
+    whole = xp.where(ramp["is_of_b0"] > 0, b0, long_run)
+    lower, upper = ramp["level"] * xp.where(ramp["is_relative"] > 0, whole / 100, 1.0)
+    share = xp.clip((ssb - lower) / (upper - lower + TINY), 0, 1)
+    return share * xp.where(ramp["is_in_catch"] > 0, xp.maximum(upper / (ssb + TINY), 1), 1.0)
 
 
 def cap_at_size(table: CatchCap, mean_size: float) -> float:

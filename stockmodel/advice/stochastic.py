@@ -13,8 +13,8 @@ from stockmodel.advice.plans import base_plan
 from stockmodel.advice.projection import Projector, is_below
 from stockmodel.objective.build import view_of
 from stockmodel.objective.structure import View
-from stockmodel.population.build import moment_of
-from stockmodel.spec.future import Future
+from stockmodel.population.build import moment_of, weight_of
+from stockmodel.spec.future import Future, for_yields
 from stockmodel.spec.resolved import Spec
 
 
@@ -39,6 +39,7 @@ def biomass_view(spec: Spec) -> View:
         tuple(range(len(config.population.areas))),
         (),
         mature_only=True,
+        weight=weight_of(config, config.spawning.weight_at_age),
     )
 
 
@@ -68,6 +69,7 @@ def stochastic_yields(
     spec: Spec, rows: np.ndarray, seed: int
 ) -> tuple[dict[str, float], dict[str, str]]:
     """The values that are defined, and the reason for each that is not."""
+    spec = for_yields(spec)
     settings, view = spec.config.yields, biomass_view(spec)
     years = settings.discard + settings.keep
     projector = Projector(spec, rows, max(years, Future.of(spec).settled_after), seed)

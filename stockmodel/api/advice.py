@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from stockmodel import limits
-from stockmodel.advice.assumptions import assumptions, long_run_note
+from stockmodel.advice.assumptions import assumptions, long_run_note, yields_assumptions
 from stockmodel.advice.plans import lists_years, scenario_plan
 from stockmodel.advice.projection import Projector, Series
 from stockmodel.advice.reference_points import BATCH, Equilibria
@@ -23,7 +23,7 @@ from stockmodel.results import advice
 from stockmodel.results.estimates import problem_heading
 from stockmodel.results.record import Record, other_engine, posterior_identity
 from stockmodel.spec.document import Document
-from stockmodel.spec.future import past_catches
+from stockmodel.spec.future import for_draws, past_catches
 from stockmodel.spec.overrides import with_settings
 from stockmodel.spec.plausibility import doubts
 from stockmodel.spec.resolved import NOT_FITTED, Spec, digest, resolve
@@ -124,10 +124,25 @@ def _departures(
         if config.projection.first_catch is not None and lists_years(scenario):
             yield f"Scenario {label} lists its own years, so first_catch does not apply to it."
         plan, run = scenario_plan(spec, label, scenario, config.projection.years), runs[label]
+        if scenario.ramp or scenario.buffer is not None:
+            continue
         own = [run.get(f"{key}.{fishery}", run[key]) for fishery in config.fishery]
-        pairs = zip([run[key], *own], [plan["rate"], *plan["rates"].T], strict=True)
+        whole = plan["multiplier"] * plan["is_free"].all(axis=1)
+        pairs = [(run[key], plan["rate"] * whole), (run.get("fbar", 0.0), plan["fbar"] * whole)]
+        pairs += zip(own, (plan["rates"] * plan["is_free"]).T * plan["multiplier"], strict=True)
         if any((found < asked * (1 - 1e-6)).any() for found, asked in pairs):
             yield f"In scenario {label}, the limit on fishing holds the rate below what was asked."
+
+
+def _usual_scenarios(problem: Problem, rows: np.ndarray) -> dict[str, Scenario]:
+    """No catch, and the last recorded catch. If some is in numbers, that is its median mass."""
+    config = problem.spec.config
+    place = -1 - config.population.years_without_catch
+    last = float(past_catches(problem.spec)[place].sum())
+    if any(fishery.measure == "numbers" for fishery in config.fishery.values()):
+        mass = problem.outputs(np.unique(rows, axis=0), ("series/catch",))["series/catch"]
+        last = float(f"{np.median(mass[:, place]):.6g}")
+    return {f"{catch:.12g}": Scenario(catch=catch) for catch in (0.0, last)}
 
 
 @float64()
@@ -141,15 +156,15 @@ def project(
         raise refuse(spec.name, "The model has no fishery.", "Add one, with zero catches.")
     if max_risk is not None and not (isinstance(max_risk, int | float) and 0 <= max_risk < 1):
         raise refuse("max_risk", f"{max_risk} is not a probability.", "Give a share, such as 0.1.")
-    usual = (0.0, float(past_catches(spec)[-1].sum()))
-    scenarios = config.scenario or {f"{catch:.12g}": Scenario(catch=catch) for catch in usual}
-    for label, scenario in scenarios.items():
+    for label, scenario in (config.scenario or {"usual": Scenario(catch=0.0)}).items():
         scenario_plan(spec, label, scenario, years)  # Any refusal comes before the sampling.
 
     choice = {key: options[key] for key in ("approximate", "parameters", "draws") if key in options}
     problem, rows, context = parameter_draws(state, **choice)
     if problem is not state.problem:
         spec = as_sampled(spec)
+    spec, scenarios = for_draws(spec, rows), config.scenario or _usual_scenarios(problem, rows)
+    context["assumptions"] = assumptions(spec)
     if len(rows) * len(scenarios) * years > limits.MAX_PROJECTION_VALUES:
         message = (
             f"Draws x scenarios x years is over the limit of {limits.MAX_PROJECTION_VALUES:,}."
@@ -163,25 +178,25 @@ def project(
         return saved, spec.document
     projector = Projector(spec, rows, years, state.seed)
     runs = {label: projector.scenario(label, scenario) for label, scenario in scenarios.items()}
-    thresholds = list(dict.fromkeys(config.levels.values()))
-    context["warnings"] += _departures(spec, scenarios, runs)
+    context["warnings"] += [*projector.warnings, *_departures(spec, scenarios, runs)]
     some = rows[:: -(-len(rows) // (10 * BATCH))]
-    context["warnings"] += long_run_note(spec, Equilibria(spec, some).unfished())
+    context["warnings"] += long_run_note(spec, Equilibria(spec, some, as_projected=True).unfished())
     context["first_catch"] = config.projection.first_catch
     context["rules"] = [label for label, scenario in scenarios.items() if scenario.rule]
     if max_risk is not None:
-        catch = projector.largest_catch(thresholds[0], max_risk)
+        threshold = next(iter(config.levels.values()))
+        catch = projector.largest_catch(threshold, max_risk)
         reason = {
             None: "The risk is over that even with no catch.",
             np.inf: "No catch reaches that risk.",
         }
         context["largest_catch"] = {
-            "threshold": str(thresholds[0]),
+            "threshold": str(threshold),
             "max_risk": max_risk,
             "catch": catch,
             "undefined": reason.get(catch),
         }
-    return advice.projection_record(problem, runs, thresholds, context, rows), spec.document
+    return advice.projection_record(problem, runs, config, context, rows), spec.document
 
 
 def yields(state: State, **options: Any) -> Record:
@@ -193,6 +208,7 @@ def yields(state: State, **options: Any) -> Record:
         rows, context["draws"] = rows[np.arange(2000) * len(rows) // 2000], 2000
     if any(spec.config.projection.events.values()):
         context["warnings"].append("Yields leave out recurring mortality events.")
+    context["assumptions"] = yields_assumptions(spec, rows)
     return advice.yields_record(problem, rows, context)
 
 

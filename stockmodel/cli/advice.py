@@ -34,7 +34,8 @@ def project(
     years: Annotated[int | None, typer.Option(metavar="N", help="How many to project.")] = None,
     first_catch: Annotated[float | None, typer.Option(help="The first year's catch.")] = None,
     threshold: Annotated[
-        list[str] | None, typer.Option(metavar="LEVEL", help="As 20%B0, or a biomass. Repeatable.")
+        list[str] | None,
+        typer.Option(metavar="LEVEL", help="As 20%B0, a biomass or F=0.3. Repeatable."),
     ] = None,
     max_risk: Annotated[
         float | None,

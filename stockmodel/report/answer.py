@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from stockmodel.report.text.advice import projection_basis
+from stockmodel.advice.projection import is_above
+from stockmodel.report.text.advice import RATE_NAMES, fishing_risk_tables, projection_basis
 from stockmodel.report.text.cells import Blocks, decimals, number, quantity_label
 from stockmodel.report.text.fitting import NO_ESTIMATES
 from stockmodel.report.text.reporting import headline_tables
@@ -61,7 +62,13 @@ def _against_levels(record: Record, spec: Spec) -> str:
             else f"{number(level.value)} {record.summary['units']['mass']}"
         )
         parts.append(f"{label} ({shown}) {(latest < level.value).mean():.2f}")
-    return f" The probability that the stock is below each reference point: {'; '.join(parts)}."
+    text = f" The probability that the stock is below each reference point: {'; '.join(parts)}."
+    name = spec.config.f_name
+    above = [
+        f"{label} ({level.value:g}) {is_above(draws[name][..., -1], level).mean():.2f}"
+        for label, level in (spec.config.rate_levels.items() if name in draws.variables else ())
+    ]
+    return text + f" That {RATE_NAMES[name]} is above each: {'; '.join(above)}." * bool(above)
 
 
 def answer(records: dict[str, Record], spec: Spec | None) -> Answer:
@@ -91,6 +98,7 @@ def answer(records: dict[str, Record], spec: Spec | None) -> Answer:
     decision: Blocks = []
     if projection := records.get("project"):
         decision = [projection_basis(projection.summary), *headline_tables(projection)]
+        decision += fishing_risk_tables(projection)
     warnings = {
         warning: name
         for name, record in reversed(records.items())

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from stockmodel.advice.projection import Series, is_below
+from stockmodel.advice.projection import Series, is_above, is_below
 from stockmodel.advice.reference_points import Equilibria, reference_points
 from stockmodel.advice.stochastic import stochastic_yields
 from stockmodel.objective.problem import Problem, group
@@ -13,7 +13,7 @@ from stockmodel.results.estimates import intervals, problem_heading
 from stockmodel.results.netcdf import Arrays, variable_name
 from stockmodel.results.record import Record
 from stockmodel.results.tidy import Table
-from stockmodel.spec.schema.advice import Threshold
+from stockmodel.spec.schema import ModelFile
 
 _WITH_INTERVALS = (
     "ssb",
@@ -21,18 +21,29 @@ _WITH_INTERVALS = (
     "total_biomass",
     "exploitation",
     "fishing_mortality",
+    "fbar",
     "catch",
 )
 
 
-def _by_year(series: Series, thresholds: list[Threshold]) -> dict[str, Any]:
+def _below(series: Series, config: ModelFile) -> Series:
+    return {str(level): is_below(series, level) for level in config.levels.values()}
+
+
+def _above(series: Series, config: ModelFile) -> Series:
+    return {str(x): is_above(series[config.f_name], x) for x in config.rate_levels.values()}
+
+
+def _by_year(series: Series, config: ModelFile) -> dict[str, Any]:
     found: dict[str, Any] = {
         f"{level}_{key}": values
         for key in _WITH_INTERVALS
         if key in series
         for level, values in intervals(series[key]).items()
     }
-    below = {str(level): is_below(series, level) for level in thresholds}
+    below = _below(series, config)
+    if above := _above(series, config):
+        found["p_above"] = {key: flags.mean(axis=0) for key, flags in above.items()}
     return found | {
         "mean_catch": series["catch"].mean(axis=0),
         "mean_shortfall": series["shortfall"].mean(axis=0),
@@ -44,19 +55,18 @@ def _by_year(series: Series, thresholds: list[Threshold]) -> dict[str, Any]:
     }
 
 
-def _performance(series: Series, thresholds: list[Threshold]) -> dict[str, Any]:
+def _performance(series: Series, config: ModelFile) -> dict[str, Any]:
     catch, closed = series["catch"], series["catch_asked"] == 0
     changes, total = np.abs(np.diff(catch, axis=1)).sum(), catch[:, 1:].sum()
+    above = {key: flags.any(axis=1).mean() for key, flags in _above(series, config).items()}
     return {
         "mean_catch": catch.mean(),
         "catch_variability": changes / total if total else None,
         "p_closure": closed.mean(),
         "p_any_closure": closed.any(axis=1).mean(),
         "p_any_shortfall": (series["shortfall"] > 0).any(axis=1).mean(),
-        "p_ever_below": {
-            str(each): is_below(series, each).any(axis=1).mean() for each in thresholds
-        },
-    }
+        "p_ever_below": {key: x.any(axis=1).mean() for key, x in _below(series, config).items()},
+    } | ({"p_ever_above": above} if above else {})
 
 
 def _pick(tree: dict[str, Any], place: int) -> dict[str, Any]:
@@ -72,22 +82,24 @@ def _flat(cells: dict[str, Any]) -> dict[str, Any]:
 def projection_record(
     problem: Problem,
     runs: dict[str, Series],
-    thresholds: list[Threshold],
+    config: ModelFile,
     context: dict[str, Any],
     rows: np.ndarray,
 ) -> Record:
     """`context` is the rest of the summary: where the draws came from, and the seed."""
     draws, count = next(iter(runs.values()))["ssb"].shape
     years = range(problem.end_year + 1, problem.end_year + 1 + count)
-    by_year = {label: _by_year(series, thresholds) for label, series in runs.items()}
+    by_year = {label: _by_year(series, config) for label, series in runs.items()}
     summary = problem_heading(problem, None) | context
     summary |= {
-        "thresholds": list(map(str, thresholds)),
+        "thresholds": list(dict.fromkeys(map(str, config.levels.values()))),
+        "f_thresholds": list(dict.fromkeys(map(str, config.rate_levels.values()))),
+        "f_measure": config.f_name,
         "scenarios": {
             label: {year: _pick(found, place) for place, year in enumerate(years)}
             for label, found in by_year.items()
         },
-        "performance": {label: _performance(series, thresholds) for label, series in runs.items()},
+        "performance": {label: _performance(series, config) for label, series in runs.items()},
     }
     shares = {label: found["p_any_shortfall"] for label, found in summary["performance"].items()}
     if short := [
@@ -101,7 +113,7 @@ def projection_record(
     scenarios = record.summary["scenarios"]
     record.tables = {
         "history": _history_rows(problem, rows),
-        "decision_table": list(_decision_rows(scenarios, record.summary["thresholds"])),
+        "decision_table": list(_decision_rows(record.summary)),
         "projections": [
             {"scenario": label, "year": int(year), **_flat(cells)}
             for label, found in scenarios.items()
@@ -135,12 +147,14 @@ def _history_rows(problem: Problem, rows: np.ndarray) -> Table:
     ]
 
 
-def _decision_rows(scenarios: dict[str, Any], thresholds: list[str]) -> Iterator[dict[str, Any]]:
-    measures = {f"P(below {level})": f"p_below_{level}" for level in thresholds}
+def _decision_rows(summary: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    measures = {f"P(below {level})": f"p_below_{level}" for level in summary["thresholds"]}
+    measures |= {f"P(above {level})": f"p_above_{level}" for level in summary["f_thresholds"]}
+    measures |= {"Median Fbar": "median_fbar"} if summary["f_measure"] == "fbar" else {}
     for measure, key in (
         measures | {"Median %B0": "median_percent_b0", "Median SSB": "median_ssb"}
     ).items():
-        for label, years in scenarios.items():
+        for label, years in summary["scenarios"].items():
             yield {"measure": measure, "scenario": label} | {
                 y: _flat(c)[key] for y, c in years.items()
             }
@@ -167,6 +181,11 @@ def yields_record(problem: Problem, rows: np.ndarray, context: dict[str, Any]) -
         "risk": {"level": str(config.risk_level), "limit": config.yields.risk},
         "undefined": reasons | undefined,
         "status": status,
+        "f_measure": config.f_name,
+        "f_status": {
+            label: {"level": str(level), "p_above": is_above(current[config.f_name], level).mean()}
+            for label, level in config.rate_levels.items()
+        },
     }
     record = Record("yields", summary)
     summary = record.summary
@@ -178,6 +197,8 @@ def yields_record(problem: Problem, rows: np.ndarray, context: dict[str, Any]) -
         "status": [{"reference_point": k, **cell} for k, cell in summary["status"].items()],
         "curves": _curve_rows(equilibria),
     }
+    if rates := summary["f_status"]:
+        record.tables["f_status"] = [{"reference_point": k, **cell} for k, cell in rates.items()]
     return record
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from stockmodel.spec.checks import outside, unknown
 from stockmodel.spec.parameters import Entry, Finding, source
 from stockmodel.spec.schema import Keys, ModelFile
+from stockmodel.spec.schema.advice import CARRIED, Scenario
 from stockmodel.spec.schema.observations import Index
 
 
@@ -18,6 +19,7 @@ def check_advice(config: ModelFile, entries: dict[str, Entry]) -> Iterator[Findi
     for label, scenario in config.scenario.items():
         keys = ("scenario", label)
         by_fishery |= {(*keys, key): value for key, value in scenario}
+        yield from _scenario(config, keys, scenario)
         if scenario.rule:
             yield from unknown((*keys, "rule"), [scenario.rule], config.harvest_rule)
         if getattr(scenario, wrong) is not None:
@@ -29,15 +31,36 @@ def check_advice(config: ModelFile, entries: dict[str, Entry]) -> Iterator[Findi
             if missing := [label for label in config.fishery if label not in amounts]:
                 yield place, f"Fishery {missing[0]} is missing.", "Give every fishery, even if 0."
     yield from unknown(("projection", "events"), projection.events, config.mortality_event)
-    for key in ("biology_years", "selectivity_years", "fleet_years"):
-        if isinstance(span := getattr(projection, key), list):
-            years = config.population.years
-            yield from outside(("projection", key), span, years, "the model's years")
+    for name in ("projection", "yields"):
+        for key in CARRIED:
+            if isinstance(span := getattr(getattr(config, name), key), list):
+                yield from outside((name, key), span, config.population.years, "the model's years")
     if projection.fleet_years and projection.catch_split:
         remedy = "Keep one of them."
         yield ("projection", "fleet_years"), "catch_split shares the fishing out too.", remedy
     yield from _recruitment(config)
     yield from _rules(config, entries)
+
+
+def _scenario(config: ModelFile, keys: Keys, scenario: Scenario) -> Iterator[Finding]:
+    population = config.population
+    if scenario.fbar is not None and not population.fbar_ages:
+        yield (*keys, "fbar"), "The model has no Fbar.", "Set population.fbar_ages."
+    if scenario.rate_of is not None:
+        points = ["recent", "f_msy", *(f"f_{tag}" for tag in config.yields.targets)]
+        if scenario.rate_of not in points:
+            remedy = f"Give one of {', '.join(points)}, or add its percentage to [yields]."
+            yield (*keys, "rate_of"), f"There is no point {scenario.rate_of!r}.", remedy
+        if scenario.rate_of == "f_msy" and config.recruitment.curve == "constant":
+            yield (*keys, "rate_of"), "MSY needs a stock-recruit curve.", "Choose another point."
+    ramp = scenario.ramp
+    is_of_b0 = ramp and ramp.upper.is_relative and ramp.percent_of == "b0"
+    if is_of_b0 and population.b0_basis != "unfished_ssb":
+        yield (*keys, "ramp"), "A ramp is in SSB, but this B0 is not one.", "Give biomasses."
+    yield from unknown((*keys, "fixed"), [each.fishery for each in scenario.fixed], config.fishery)
+    if early := [each.year for each in scenario.fixed if each.year <= population.last_year]:
+        remedy = f"Give years after {population.last_year}."
+        yield (*keys, "fixed"), f"{early[0]} is not a projected year.", remedy
 
 
 def _recruitment(config: ModelFile) -> Iterator[Finding]:
@@ -74,19 +97,25 @@ def _rules(config: ModelFile, entries: dict[str, Entry]) -> Iterator[Finding]:
             q = source(entries, entries[f"index.{rule.index}.q"]) if index.q else None
             if index.power or not _sees_ssb(config, index) or q is None or q.parameter.nuisance:
                 remedy = (
-                    "Name an index of mature biomass at the time and place of [spawning], "
+                    'Name an index with measure = "ssb", or of biomass as [spawning] counts it, '
                     "whose q is fixed or free, with no log_q or power; or name none."
                 )
                 yield (*keys, "index"), "A rule cannot follow this index.", remedy
 
 
 def _sees_ssb(config: ModelFile, index: Index) -> bool:
+    if index.measure == "ssb":
+        return True
+    if config.fecundity or config.spawning.females_only or config.spawning.share != 1:
+        return False
     seen, spawning = (
         (
             config.step_number(view.step),
             view.proportion,
             set(view.areas or config.population.areas),
             view.mature_only,
+            view.weight_at_age,
+            view.growth,
         )
         for view in (index, config.spawning)
     )

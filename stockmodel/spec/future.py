@@ -4,7 +4,7 @@ Projections, equilibria, yields and hindcasts all take it from here. For a retro
 the future of the model as that would have been set up in the peel's last year.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from stockmodel.formulas.section import inclusive
 from stockmodel.spec.parameters import Entry, source
 from stockmodel.spec.resolved import Spec
 from stockmodel.spec.schema import ModelFile
+from stockmodel.spec.schema.advice import CARRIED
 
 RECENT_YEARS = 5
 _NEUTRAL = {"recruitment.year_classes.values": 1.0, "recruitment.deviations.values": 0.0}
@@ -68,6 +69,26 @@ class Future:
             + 3
             + len(config.population.ages) * is_by_increments,
         )
+
+
+def _with_projection(spec: Spec, changes: dict[str, object]) -> Spec:
+    projection = spec.config.projection.model_copy(update=changes)
+    return replace(spec, config=spec.config.model_copy(update={"projection": projection}))
+
+
+def for_yields(spec: Spec) -> Spec:
+    """The model whose future is that of its yields, which may average other years."""
+    given = {key: years for key in CARRIED if (years := getattr(spec.config.yields, key))}
+    rivals = {"fleet_years": "catch_split", "biology_years": "growth_years"}
+    return _with_projection(spec, given | {rivals[key]: None for key in rivals if key in given})
+
+
+def for_draws(spec: Spec, rows: np.ndarray) -> Spec:
+    """The model as these draws run it: one set of parameters may have recruits on the curve."""
+    settings = spec.config.projection.recruitment
+    if settings.at_estimate == "random" or settings.method == "given" or (rows != rows[0]).any():
+        return spec
+    return _with_projection(spec, {"recruitment": settings.model_copy(update={"method": "mean"})})
 
 
 def last_in_peel(config: ModelFile, last: int, end_year: int) -> int:
@@ -175,7 +196,7 @@ def _pool(config: ModelFile, first_new: int, end_year: int) -> range:
 
 
 def past_catches(spec: Spec) -> np.ndarray:
-    """Years x fisheries."""
+    """Years x fisheries, each in its own unit: mass or numbers."""
     tables = [spec.tables[f"fishery.{label}"] for label in spec.config.fishery]
     by_year = [dict(zip(table.year.tolist(), table.value, strict=True)) for table in tables]
     return np.array(

@@ -36,7 +36,7 @@ def test_reference_points_match_closed_forms(baranov):
     assert curves["yield_per_recruit"][0] == pytest.approx(wanted[:, 1])
 
     f40 = optimize.brentq(lambda x: per_recruit(x, baranov)[0] / wanted[0, 0] - 0.4, 0, 0.9)
-    assert steady.at_percent_spr(40)["rate"][0] == pytest.approx(f40, rel=1e-5)
+    assert steady.at_point("spr40")["rate"][0] == pytest.approx(f40, rel=1e-5)
 
     best = optimize.minimize_scalar(
         lambda x: -steady_yield(x, baranov), bounds=(0, 0.9), options={"xatol": 1e-9}

@@ -61,3 +61,50 @@ def random_stock(seed):
         files[fleet] = catch_table(uniform(15, 45, len(YEARS)))
     changes["index.survey"]["selectivity"] = "trawl"
     return BASE.vary(changes, **files)
+
+
+def varied_stock(seed):
+    """`random_stock` with weights by fleet, catch in numbers, varying parameters and Fbar.
+
+    The seed's low bits add the rest in turn. Under Baranov fishing, one fleet's F is a parameter.
+    """
+    toy, random = random_stock(seed), np.random.default_rng([seed, 1])
+    content, both = toy.content, seed // 2 % 2
+
+    def table(name):
+        return {"type": "table", "data": f"{name}.csv"}
+
+    noise = np.round(random.normal(0, 0.2, (4, 3)), 3).ravel().tolist()
+    deviations = {"years": [2007, 2010], "ages": [1, 3], "sigma": 0.3, "method": "penalised"}
+    changes = {
+        "population.fbar_ages": [2, 4],
+        "natural_mortality.average": {"value": 0.3, "blocks": {"2007": 0.36}},
+        "weight_at_age.landed": table("landed"),
+        "fishery.trawl.weight_at_age": "landed",
+        "fishery.line.measure": "numbers",
+        "selectivity.trawl.deviations": deviations | {"values": free(noise, -5, 5)},
+        "recruitment.regime": {"value": 0.0, "blocks": {"2005": 0.15}},
+        "projection.selectivity_years": [2008, 2010],
+    }
+    if seed % 2:
+        changes["fishery.trawl.f"] = free(np.linspace(0.02, 0.06, len(YEARS)).tolist(), 1e-6, 3)
+        changes["fishery.line.initial_f"] = 0.03
+        changes["recruitment.count_at_spawning"] = True
+        changes["fecundity"] = table("eggs")
+    else:
+        changes["natural_mortality.lorenzen"] = {"ages": [3, 4], "by": "weight"}
+        changes["recruitment.lag"] = 0
+        changes["recruitment.step"] = content["spawning"]["step"]
+    if both:
+        changes["recruitment.deviations.bias_correction"] = {
+            "ramp": [2001, 2003, 2006, 2010],
+            "max": 0.9,
+        }
+        changes["population.last_catch_year"] = 2009
+    files = {"landed": size_table(0.4, 2.2), "eggs": size_table(0.1, 3.0, range(2001, 2013))}
+    varied = toy.vary(changes, **files)
+    for fishery in varied.content["fishery"].values() if both else ():
+        fishery["catch"] = {"file": fishery["catch"], "years": [2001, 2009]}
+        if "f" in fishery:
+            fishery["f"]["start"].pop()
+    return varied

@@ -7,6 +7,7 @@ from matplotlib.artist import Artist
 from stockmodel.report.figures import marks
 from stockmodel.report.figures.canvas import COLOURS, Plot, panels, whole_numbers
 from stockmodel.report.figures.trajectories import reference_lines
+from stockmodel.report.text.advice import RATE_NAMES
 from stockmodel.results.record import Record
 from stockmodel.results.tidy import Table
 from stockmodel.spec.resolved import Spec
@@ -51,20 +52,27 @@ def _fans(
 
 
 def _risks(record: Record, scenarios: dict[str, Table]) -> Plot:
-    thresholds = record.summary["thresholds"]
-    figure, axes = panels(len(thresholds), height=2.4)
+    summary, titles = record.summary, {}
+    for level in summary["thresholds"]:
+        mass = f"{float(level.removesuffix('%B0')):,.12g} {summary['units']['mass']}"
+        titles[f"p_below_{level}"] = f"Below {level if level.endswith('%B0') else mass}"
+    for level in summary.get("f_thresholds", ()):
+        name = RATE_NAMES[summary["f_measure"]]
+        titles[f"p_above_{level}"] = f"{name} above {level.removeprefix('F=')}"
+    figure, axes = panels(len(titles), height=2.4)
     key: dict[str, Artist] = {}
-    for panel, level in zip(axes, thresholds, strict=True):
+    for panel, (column, title) in zip(axes, titles.items(), strict=True):
         for number, (label, rows) in enumerate(scenarios.items()):
-            year, risk = marks.arrays(rows, "year", f"p_below_{level}")
+            year, risk = marks.arrays(rows, "year", column)
             look = marks.pen(number)
             (key[label],) = panel.plot(
                 year, risk, marker="os^Dv"[number % 5], ms=3.5, clip_on=False, **look
             )
-        mass = f"{float(level.removesuffix('%B0')):,.12g} {record.summary['units']['mass']}"
-        panel.set_title(f"Below {level if level.endswith('%B0') else mass}")
+        panel.set_title(title)
         marks.by_year(panel, "Probability")
         panel.set_ylim(0, min(1, max(0.1, panel.get_ylim()[1])))
     marks.legend(figure, key)
-    caption = "The probability that the stock is below each threshold in each year, by scenario."
+    caption = (
+        "The probability of being on the wrong side of each threshold in each year, by scenario."
+    )
     return Plot("risk", caption, figure)

@@ -10,6 +10,8 @@ from stockmodel.report.text.cells import (
 from stockmodel.results.record import Record
 from stockmodel.results.tidy import Table
 
+RATE_NAMES = {"fbar": "Fbar", "fishing_mortality": "F", "exploitation": "U"}
+
 
 def decision_tables(record: Record) -> Blocks:
     """A table for each measure, of scenarios by years."""
@@ -21,10 +23,19 @@ def decision_tables(record: Record) -> Blocks:
         years = {key: decimals(value, style) for key, value in row.items() if key.isdigit()}
         if measure == "Median SSB":
             measure += f" ({unit})"
-        elif "%B0" not in measure:
+        elif measure.startswith("P(above F="):
+            name = RATE_NAMES[record.summary["f_measure"]]
+            measure = measure.replace("above F=", f"{name} above ")
+        elif measure.startswith("P(below") and "%B0" not in measure:
             measure = f"P(SSB below {number(float(measure.removeprefix('P(below ')[:-1]))} {unit})"
         by_measure.setdefault(measure, []).append({measure: label} | years)
     return list(by_measure.values())
+
+
+def fishing_risk_tables(record: Record) -> Blocks:
+    """The risk of being above the first level of fishing, if there is one."""
+    first = len(record.summary["thresholds"])
+    return decision_tables(record)[first : first + bool(record.summary.get("f_thresholds"))]
 
 
 def projection_basis(summary: dict[str, Any]) -> str:
@@ -69,12 +80,19 @@ def _yields(record: Record) -> Blocks:
     rate = "instantaneous F" if summary["rate"] == "fishing_mortality" else "exploitation rate"
     return [
         f"{projection_basis(summary)} Each f is the {rate} on the most fished class, except f_cay, "
-        "which is catch over the biomass before fishing. Intervals are 95%.",
+        "which is catch over the biomass before fishing. "
+        + "Each fbar is the mean F over fbar_ages. " * (summary.get("f_measure") == "fbar")
+        + "Intervals are 95%.",
         tables["reference_points"],
         f"Stochastic yields, with the stock below {summary['risk']['level']} at most "
         f"{summary['risk']['limit']:.0%} of the time:" * bool(tables["stochastic"]),
         tables["stochastic"],
         tables["status"],
+        *(
+            f"The chance that {RATE_NAMES[summary['f_measure']]} in the last year was above "
+            f"{label} ({cell['level'].removeprefix('F=')}) is {decimals(cell['p_above'], '.2f')}."
+            for label, cell in summary.get("f_status", {}).items()
+        ),
         *(f"{name} is undefined. {reason}" for name, reason in summary["undefined"].items()),
     ]
 

@@ -21,6 +21,9 @@ from stockmodel.formulas.section import (
 )
 from stockmodel.spec.schema.observations import View
 
+CARRIED = ("biology_years", "selectivity_years", "fleet_years")
+"""The keys of `[projection]` that `[yields]` may override."""
+
 
 @dataclass(frozen=True)
 class Threshold:
@@ -33,6 +36,16 @@ class Threshold:
         return f"{self.value:.12g}{'%B0' * self.is_relative}"
 
 
+@dataclass(frozen=True)
+class RateLevel:
+    """A level of fishing: of Fbar if the model defines it, or else of its own rate."""
+
+    value: float
+
+    def __str__(self) -> str:
+        return f"F={self.value:.12g}"
+
+
 def read_threshold(raw: Any) -> Threshold:
     if isinstance(raw, Threshold):
         return raw
@@ -41,6 +54,15 @@ def read_threshold(raw: Any) -> Threshold:
     if isinstance(raw, int | float) and (raw == 0 or 1 < raw < 1e300):
         return Threshold(float(raw), False)
     raise ValueError(f'{raw!r} is not a level. Write a share as "20%B0", or a biomass above 1.')
+
+
+def _reference_point(raw: Any) -> Threshold | RateLevel:
+    if isinstance(raw, str) and (match := re.fullmatch(r"F ?= ?(\d{1,2}(?:\.\d+)?)", raw)):
+        return RateLevel(float(match[1]))
+    try:
+        return raw if isinstance(raw, RateLevel) else read_threshold(raw)
+    except ValueError as error:
+        raise ValueError(f'{error} Write a rate of fishing as "F=0.3".') from None
 
 
 def _amounts(raw: Any) -> Any:
@@ -53,6 +75,13 @@ def _amounts(raw: Any) -> Any:
     if not amounts or any(min(as_tuple(numbers)) < 0 for numbers in amounts.values()):
         raise ValueError("Give amounts of 0 or more.")
     return amounts if isinstance(raw, dict) else amounts[""]
+
+
+def _yearly(raw: Any) -> Numbers:
+    """One number, or a number a year."""
+    if min(as_tuple(numbers := read_numbers(raw))) < 0:
+        raise ValueError("Give numbers of 0 or more.")
+    return numbers
 
 
 def _some_positive(shares: dict[str, float]) -> dict[str, float]:
@@ -70,6 +99,9 @@ def _carried_years(raw: Any) -> Any:
 
 CarriedYears = Annotated[list[int] | Literal["unfished"], PlainValidator(_carried_years)]
 Level = Annotated[Threshold, PlainValidator(read_threshold)]
+ReferencePoint = Annotated[Threshold | RateLevel, PlainValidator(_reference_point)]
+Yearly = Annotated[Numbers, PlainValidator(_yearly)]
+Percents = Annotated[list[Annotated[float, Field(ge=1, lt=100)]], Field(max_length=20)]
 Amounts = Annotated[Numbers | dict[str, Numbers], PlainValidator(_amounts)]
 Steps = Annotated[int, Field(ge=1, le=limits.MAX_METROPOLIS_STEPS)]
 Horizon = Annotated[int, Field(ge=1, le=limits.MAX_PROJECTION_YEARS)]
@@ -109,6 +141,7 @@ class FutureRecruitment(Section):
     sigma: Annotated[float, Field(ge=0, le=5)] | None = None
     first_random_year: Whole | None = None
     values: Annotated[list[NonNegative], Field(min_length=1)] | None = None
+    at_estimate: Literal["random", "mean"] = "random"
 
     @model_validator(mode="after")
     def _keys_that_apply(self) -> Self:
@@ -134,15 +167,63 @@ class Projection(Section):
     fleet_years: Span | None = None
 
 
+class Ramp(Section):
+    """Fishing falls from its full rate at `upper` to none at `lower`, in the year's true SSB."""
+
+    lower: Level = Threshold(0.0, False)
+    upper: Level
+    linear_in: Literal["rate", "catch"] = "rate"
+    percent_of: Literal["b0", "long_run_unfished_ssb"] = "b0"
+
+    @model_validator(mode="after")
+    def _rising(self) -> Self:
+        is_mixed = self.lower.value and self.lower.is_relative != self.upper.is_relative
+        if is_mixed or self.lower.value >= self.upper.value:
+            raise ValueError("Put lower below upper, with both in %B0 or neither.")
+        return self
+
+
+class Fixed(Section):
+    """One fishery's catch in one year, or the rate that multiplies its selectivity."""
+
+    year: Whole
+    fishery: Label
+    catch: NonNegative | None = None
+    rate: NonNegative | None = None
+
+    @model_validator(mode="after")
+    def _one_amount(self) -> Self:
+        self.exactly_one("catch", "rate")
+        return self
+
+
 class Scenario(Section):
+    """A catch, a rule or a rate. A rate may be multiplied, ramped down, and its catch buffered."""
+
     catch: Amounts | None = None
     exploitation: Amounts | None = None
     fishing_mortality: Amounts | None = None
+    fbar: Yearly | None = None
+    rate_of: str | None = None
     rule: Label | None = None
+    max_rate: Positive | None = None
+    multiplier: Yearly | None = None
+    ramp: Ramp | None = None
+    buffer: Yearly | None = None
+    fixed: Annotated[list[Fixed], Field(max_length=10_000)] = []
 
     @model_validator(mode="after")
     def _one_policy(self) -> Self:
-        self.exactly_one("catch", "exploitation", "fishing_mortality", "rule")
+        self.exactly_one("catch", "exploitation", "fishing_mortality", "fbar", "rate_of", "rule")
+        for key in ("multiplier", "ramp", "buffer"):
+            if getattr(self, key) is not None and (self.catch is not None or self.rule):
+                raise ValueError(f"{key} goes with a rate, not a catch or a rule. Remove it.")
+        if self.max_rate and not self.rate_of:
+            raise ValueError("max_rate goes with rate_of. Remove it.")
+        if max(as_tuple(self.buffer or 0.0)) > 1:
+            raise ValueError("A buffer is the share of the catch to take. Keep it from 0 to 1.")
+        if len({(each.year, each.fishery) for each in self.fixed}) < len(self.fixed):
+            raise ValueError("fixed lists a fishery twice in one year. Keep one of them.")
         rates = (
             self.exploitation
             if isinstance(self.exploitation, dict)
@@ -207,9 +288,12 @@ class CatchCap(Section):
 class Yields(Section):
     """`biomass` is what the catch of a constant-rate (CAY) policy is a share of."""
 
-    percent_spr: Annotated[list[Annotated[float, Field(ge=1, lt=100)]], Field(max_length=20)] = [
-        40.0
-    ]
+    percent_spr: Percents = [40.0]
+    percent_biomass: Percents = []
+    biology_years: CarriedYears | None = None
+    selectivity_years: CarriedYears | None = None
+    fleet_years: Span | None = None
+    curve_basis: Literal["fitted", "future"] = "fitted"
     biomass: View | None = None
     discard: Horizon = 50
     keep: Horizon = 100
@@ -217,3 +301,10 @@ class Yields(Section):
     risk: Share = 0.1
     cay_cv: Annotated[float, Field(ge=0, le=3)] = 0.2
     mcy_cv: Annotated[float, Field(ge=0, le=3)] = 0.2
+
+    @property
+    def targets(self) -> dict[str, tuple[str, float]]:
+        """By the tag in its results' names, each point's equilibrium curve and level on it."""
+        return {f"spr{x:g}": ("percent_spr", x) for x in self.percent_spr} | {
+            f"b{x:g}": ("percent_biomass", x) for x in self.percent_biomass
+        }

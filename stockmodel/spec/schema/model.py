@@ -20,10 +20,11 @@ from stockmodel.formulas.section import (
 from stockmodel.spec.schema.advice import (
     CatchCap,
     HarvestRule,
-    Level,
     Metropolis,
     Profile,
     Projection,
+    RateLevel,
+    ReferencePoint,
     Scenario,
     Threshold,
     Yields,
@@ -195,13 +196,23 @@ class ModelFile(Section):
     scenario: Annotated[dict[Label, Scenario], FEW] = {}
     harvest_rule: Annotated[dict[Label, HarvestRule], FEW] = {}
     catch_cap: Annotated[dict[Label, CatchCap], FEW] = {}
-    reference_points: Annotated[dict[Label, Level], FEW] = {}
+    reference_points: Annotated[dict[Label, ReferencePoint], FEW] = {}
     yields: Yields = Field(default_factory=Yields)
 
     @property
     def levels(self) -> dict[str, Threshold]:
-        """The reference points, or else 20% of B0."""
-        return self.reference_points or {"limit": Threshold(20.0, True)}
+        """The reference points in biomass, or else 20% of B0."""
+        given = {k: x for k, x in self.reference_points.items() if isinstance(x, Threshold)}
+        return given or {"limit": Threshold(20.0, True)}
+
+    @property
+    def rate_levels(self) -> dict[str, RateLevel]:
+        return {k: x for k, x in self.reference_points.items() if isinstance(x, RateLevel)}
+
+    @property
+    def f_name(self) -> str:
+        """The series that levels of fishing refer to."""
+        return "fbar" if self.population.fbar_ages else self.rate_name
 
     @property
     def risk_level(self) -> Threshold:
