@@ -38,7 +38,7 @@ def _rates_for_fbar(outlook: Outlook, fbar: Array) -> Array:
         found = annual_status(stock, fished, outlook.trial(fished), 1.0)["fbar"]
         miss = target - jnp.log(found + TINY)
         slope = jnp.where((count > 0) & (jnp.abs(step) > 1e-10), (last_miss - miss) / step, 1.0)
-        step = jnp.clip(miss / jnp.clip(slope, 0.5, 20), -2, 2)
+        step = jnp.clip(miss / jnp.clip(slope, 0.1, 20), -1, 1)
         return guess + step, step, miss
 
     total = jnp.exp(jax.lax.fori_loop(0, 16, improve, (target, 1.0, 0.0))[0])

@@ -56,8 +56,8 @@ def test_scenarios_in_fbar_and_at_a_point_and_their_risks():
     assert last["spr"]["median_fishing_mortality"] == pytest.approx(f_at_spr(0.4) / 2, rel=1e-5)
     assert last["same"]["median_fbar"] == pytest.approx(toy.outputs()["series/fbar"][-1])
     assert [last[label]["p_above"]["F=0.2"] for label in ("fbar", "over")] == [0, 1]
-    assert "P(Fbar above 0.2)" in fishing_risk_tables(result)[0][0]
-    assert len(decision_tables(result)) == 5
+    assert "P(Fbar above 0.2)" in fishing_risk_tables(result._record)[0][0]
+    assert len(decision_tables(result._record)) == 5
 
 
 @pytest.mark.parametrize("seed", [2, pytest.param(3, marks=pytest.mark.slow)])

@@ -14,7 +14,7 @@ from stockmodel.objective.problem import Problem
 
 STOCKS = [
     pytest.param(make, seed, marks=[pytest.mark.slow] * (seed >= quick))
-    for make, quick in ((random_stock, 2), (varied_stock, 4))
+    for make, quick in ((random_stock, 2), (varied_stock, 2))
     for seed in range(16)
 ]
 LONG = 300
@@ -112,5 +112,5 @@ def test_a_hindcast_is_the_peeled_models_own_projection(make, seed):
     first = process["years"][1] + 1 - toy.problem.spec.config.class_lag
     given = {"method": "given", "values": median.tolist(), "first_random_year": first}
     own = run(peeled.vary({"projection.recruitment": given}), 1, 1, catch=catch)
-    assert predicted["survey"] == pytest.approx(0.5 * own["ssb"][0, 0], rel=1e-9)
-    assert predicted["recruits"] == pytest.approx(own["recruitment"][0, 0], rel=1e-9)
+    assert predicted["survey"] == pytest.approx(0.5 * own["ssb"][0], rel=1e-9)
+    assert predicted["recruits"] == pytest.approx(own["recruitment"][0], rel=1e-9)

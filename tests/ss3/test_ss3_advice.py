@@ -4,6 +4,8 @@ import pytest
 from support.ss3 import AGE_CASES, par_file, reference, summary, write_model
 
 import stockmodel
+from stockmodel.formats import ss3
+from stockmodel.spec.resolved import resolve
 
 TAGS = {
     "iberian-sardine": {"SPR": "spr40", "Btgt": "b35"},
@@ -41,7 +43,7 @@ def test_benchmarks_and_forecast_at_the_par_file(name):
     ],
 )
 def test_a_forecast_that_we_lack_is_left_out_with_a_warning(tmp_path, changes, what):
-    spec = stockmodel.load(write_model(tmp_path / "made", **changes)).spec
+    spec = resolve(ss3.FORMAT.translate(write_model(tmp_path / "made", **changes), "made"))
     (warning,) = (text for text in spec.document.warnings if what in text)
     assert warning.startswith("forecast.ss, line ") and not spec.config.scenario
 
@@ -49,7 +51,7 @@ def test_a_forecast_that_we_lack_is_left_out_with_a_warning(tmp_path, changes, w
 def test_buffers_by_year_and_fixed_catches(tmp_path):
     rule = "3; 0.4; 0.1; -1; 2007 0.9; 2008 0.8; -9999 0; 3; 3; 0; 1; 1"
     folder = write_model(tmp_path / "made", rule=rule, fixed="2; 2007 1 1 120; -9999 0 0 0; 999")
-    scenario = stockmodel.load(folder).spec.config.scenario["forecast"]
+    scenario = resolve(ss3.FORMAT.translate(folder, "made")).config.scenario["forecast"]
     assert (scenario.rate_of, scenario.buffer, scenario.multiplier) == ("f_spr40", (0.9, 0.8), None)
     assert (str(scenario.ramp.upper), scenario.ramp.percent_of) == ("40%B0", "b0")
     assert [(x.year, x.fishery, x.catch) for x in scenario.fixed] == [(2007, "Trawl", 120)]

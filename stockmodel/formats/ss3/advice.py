@@ -73,9 +73,10 @@ def _has_given_shares(work: Translation) -> bool:
 
 def _tags(forecast: Forecast) -> dict[int, str]:
     """What our results call each point that SS3 finds, by its code."""
-    tags = {SPR: f"spr{x:g}" for x in _percent(forecast.spr_target)}
+    targets = {SPR: ("spr", forecast.spr_target)}
     if forecast.benchmarks != F_01:
-        tags |= {BIOMASS: f"b{x:g}" for x in _percent(forecast.biomass_target)}
+        targets[BIOMASS] = ("b", forecast.biomass_target)
+    tags = {code: f"{name}{x:g}" for code, (name, at) in targets.items() for x in _percent(at)}
     if msy := "msy" if forecast.msy == SEARCH else tags.get(forecast.msy):
         tags[SEARCH] = msy
     return tags
@@ -133,9 +134,9 @@ def _lacking(work: Translation) -> Iterator[tuple[str, Place]]:
     for catch in _fixed_catches(work):
         if catch.value < 0 or (catch.value and not _fishery(work, catch)):
             yield "a fixed catch below 0, or in a season that its fleet never fished", catch.place
-        elif catch.value and catch.basis != BY_F:
-            if work.data.fleets[catch.fleet - 1].catch_in_numbers:
-                yield "a fixed catch in numbers", catch.place
+        is_counted = work.data.fleets[catch.fleet - 1].catch_in_numbers
+        if catch.value and catch.basis != BY_F and is_counted:
+            yield "a fixed catch in numbers", catch.place
 
 
 def _scenario(work: Translation) -> dict[str, Any]:
@@ -152,7 +153,7 @@ def _scenario(work: Translation) -> dict[str, Any]:
         for catch in _fixed_catches(work)
         if (label := _fishery(work, catch))
     ]
-    scenario = {"rate_of": _point(work), "fixed": fixed or None}
+    scenario: dict[str, Any] = {"rate_of": _point(work), "fixed": fixed or None}
     scenario["max_rate"] = fishing.maximum * sum(lengths.values()) / len(lengths)
     if len(set(lengths.values())) > 1:
         message = "The seasons differ in length, so the forecast's F may differ from SS3's."
