@@ -12,6 +12,7 @@ TOY = BASE.vary(
     {
         "cycle.fishing": "baranov",
         "population.fbar_ages": [2, 4],
+        "reference_points": {"limit": "20%B0", "f_limit": "F=0.15"},
         "fishery.trawl.f": free(0.2, 1e-4, 3, names="F_{}_trawl"),
         "fishery.trawl.initial_f": 0.1,
         "fishery.trawl.weight_at_age": "landed",
@@ -47,6 +48,11 @@ def test_f_at_age_has_years_across_and_ages_up(plots):
     a50, ages = np.repeat([2.5, -1], 5), np.arange(1, 7)[:, None]
     np.testing.assert_allclose(grid, 0.2 / (1 + 19 ** ((a50 - ages) / 1.5)))
     assert "ages 2-4" in plots["fbar"].caption
+
+
+def test_a_level_of_fishing_is_drawn_on_the_series_that_it_refers_to(plots):
+    assert list(plots["fbar"].figure.axes[0].lines[1].get_ydata()) == [0.15, 0.15]
+    assert len(plots["exploitation"].figure.axes[0].lines) == 1
 
 
 def test_biology_by_year_is_shown_without_a_key_for_every_year(plots):

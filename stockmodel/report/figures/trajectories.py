@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from stockmodel.report.figures import marks
 from stockmodel.report.figures.canvas import COLOURS, Plot, panels, plain_numbers
@@ -13,9 +14,14 @@ from stockmodel.report.text.cells import number
 from stockmodel.results.estimates import with_interval
 from stockmodel.results.record import Record
 from stockmodel.spec.resolved import Spec
+from stockmodel.spec.schema.advice import RateLevel
 
 _LEVEL_COLOURS = (COLOURS[1], COLOURS[4], COLOURS[2], COLOURS[3])
 _DASHES = ("--", "-.", ":")
+
+
+def _level_pen(place: int) -> dict[str, Any]:
+    return {"color": _LEVEL_COLOURS[place % 4], "ls": _DASHES[place % 3], "lw": 1.1}
 
 
 def reference_lines(
@@ -28,7 +34,7 @@ def reference_lines(
         if level.is_relative == (name == "percent_b0"):
             mass = f"{number(float(level.value))} {record.summary['units']['mass']}"
             key[f"{label} ({level if level.is_relative else mass})"] = draw(
-                level.value, color=_LEVEL_COLOURS[place % 4], ls=_DASHES[place % 3], lw=1.1
+                level.value, **_level_pen(place)
             )
     return key
 
@@ -39,9 +45,11 @@ def plots(record: Record, spec: Spec | None) -> Iterator[Plot]:
     rate = "fishing_mortality"
     rate = rate if rate in record.summary["series"] else "exploitation"
     if (series(record, rate)[1] > 0).any():
-        yield _fishing(record, rate)
-        if spec and spec.config.population.fbar_ages:
-            yield _fbar(record, *spec.config.population.fbar_ages)
+        limits = spec.config.rate_levels if spec else {}
+        ages = spec.config.population.fbar_ages if spec else None
+        yield _fishing(record, rate, {} if ages else limits)
+        if ages:
+            yield _fbar(record, ages, limits)
         yield _phase(record, spec, rate)
 
 
@@ -104,21 +112,28 @@ def _recruitment(record: Record, spec: Spec | None) -> Plot:
     return Plot("recruitment", caption, figure)
 
 
-def _fishing(record: Record, rate: str) -> Plot:
+def _rate(record: Record, name: str, limits: dict[str, RateLevel]) -> Figure:
     figure, (panel,) = panels(height=2.6)
-    _draw(panel, record, rate)
+    _draw(panel, record, name)
+    key: dict[str, Artist] = {
+        f"{label} ({level})": panel.axhline(level.value, **_level_pen(place))
+        for place, (label, level) in enumerate(limits.items())
+    }
     marks.from_zero(panel)
+    if key:
+        marks.legend(figure, key)
+    return figure
+
+
+def _fishing(record: Record, rate: str, limits: dict[str, RateLevel]) -> Plot:
     what = "Exploitation rate" if rate == "exploitation" else "Fishing mortality"
     caption = f"{what} on the most fished class, by all fleets. {basis(record, rate)}"
-    return Plot("exploitation", caption, figure)
+    return Plot("exploitation", caption, _rate(record, rate, limits))
 
 
-def _fbar(record: Record, youngest: int, oldest: int) -> Plot:
-    figure, (panel,) = panels(height=2.6)
-    _draw(panel, record, "fbar")
-    marks.from_zero(panel)
-    caption = f"Mean fishing mortality over ages {youngest}-{oldest}. {basis(record, 'fbar')}"
-    return Plot("fbar", caption, figure)
+def _fbar(record: Record, ages: list[int], limits: dict[str, RateLevel]) -> Plot:
+    caption = f"Mean fishing mortality over ages {ages[0]}-{ages[1]}. {basis(record, 'fbar')}"
+    return Plot("fbar", caption, _rate(record, "fbar", limits))
 
 
 def _phase(record: Record, spec: Spec | None, rate: str) -> Plot:
