@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from stockmodel.errors import suggest
 from stockmodel.spec import tables
 from stockmodel.spec.schema import ModelFile, Section
@@ -16,9 +18,15 @@ def read_observed(source: tables.Source, kind: str, owner: Section | None) -> An
     """Without a valid `owner`, a table may have either column of errors."""
     if isinstance(owner, Composition):
         needs_cv = owner.law.column == "cv"
-        return tables.read_composition(source, lognormal=needs_cv, rescale=owner.sum_to_one)
+        by_length = getattr(owner, "by", "age") == "length"
+        return tables.read_composition(
+            source, lognormal=needs_cv, rescale=owner.sum_to_one, by_length=by_length
+        )
     if isinstance(owner, Index):
-        return tables.read_index(source, owner.law.column)
+        if owner.measure.startswith("mean_"):
+            return tables.read_mean_sizes(source, owner.measure, owner.law.column)
+        zeros = owner.measure.startswith("discarded_") and not owner.law.takes_logs
+        return tables.read_index(source, owner.law.column, zeros=zeros)
     if kind != "fishery":
         return tables.read_index(source, None)
     if owner is None:
@@ -30,9 +38,9 @@ def read_observed(source: tables.Source, kind: str, owner: Section | None) -> An
 def observed_mismatches(config: ModelFile, owner: Section, table: Any) -> Iterator[Mismatch]:
     if isinstance(owner, Index) and not owner.sees_fish and table.timing is not None:
         yield "column timing", f"An index of {owner.measure} has no timing.", "Remove the column."
-    if not isinstance(owner, Composition):
+    if not isinstance(owner, Index | Composition):
         return
-    if owner.fishery and table.timing is not None:
+    if getattr(owner, "fishery", None) and table.timing is not None:
         remedy = "Remove the column. A column 'sample' tells samples of one year apart."
         yield "column timing", "The fishery settles the timing.", remedy
     if table.ageing_error is not None:
@@ -44,20 +52,47 @@ def observed_mismatches(config: ModelFile, owner: Section, table: Any) -> Iterat
                     message,
                     suggest(label, config.ageing_error),
                 )
-    yield from _class_mismatches(config, owner, table)
+    if isinstance(owner, Composition):
+        yield from _class_mismatches(config, owner, table)
+    else:
+        yield from _index_mismatches(config, owner, table)
+
+
+def _index_mismatches(config: ModelFile, owner: Index, table: tables.Index) -> Iterator[Mismatch]:
+    ages, unit = config.population.ages, getattr(config.population, "length_unit", "cm")
+    if table.age is not None:
+        for place in np.flatnonzero((table.age < ages[0]) | (table.age > ages[-1]))[:1]:
+            message = f"Age {table.age[place]:g} is outside the model's {ages[0]}-{ages[-1]}."
+            yield f"row {table.rows[place]}", message, "Remove it, or widen the model's ages."
+        if table.plus and (oldest := np.nanmax(table.age)) < ages[-1]:
+            message = f"A mean size is of one age, and {oldest:g}+ is not the model's plus group."
+            yield "header", message, "Leave that age out."
+    if table.sex is not None and config.population.sexes == 1:
+        yield "column sex", "It is by sex, but the model has one sex.", "Average the sexes."
+    if table.unit not in (None, unit):
+        message = f"Its lengths are in {table.unit}, and population.length_unit is {unit}."
+        yield "header", message, f"Give mean lengths and their errors in {unit}."
+    if str(owner.measure) == "discarded_share" and table.value.max() > 1:
+        place = table.value.argmax()
+        message = f"The share {table.value[place]:g} is above 1."
+        yield f"row {table.rows[place]}", message, "Write a fraction: 0.25 for 25%."
 
 
 def _class_mismatches(
     config: ModelFile, owner: Composition, table: tables.Composition
 ) -> Iterator[Mismatch]:
     ages = config.population.ages
-    if stray := [age for _, age in table.classes if age not in ages]:
+    reached = [age for _, age in table.classes] + [end - 1 for end in table.ends or ()]
+    stated = getattr(owner, "unit", None) if "unit" in owner.model_fields_set else None
+    if table.unit and stated and table.unit != stated:
+        yield "header", f"Its lengths are in {table.unit}, but unit is {stated}.", "Mend one."
+    if not table.by_length and (stray := [age for age in reached if age not in ages]):
         remedy = "Add it to the nearest age that the model has, or widen the model's ages."
         yield "header", f"Age {stray[0]} is outside the model's {ages[0]}-{ages[-1]}.", remedy
     if table.classes[0][0] and config.population.sexes == 1:
         yield "header", "It is by sex, but the model has one sex.", "Sum the sexes."
     if table.plus and not owner.plus_group:
-        yield "header", "Its last age is a plus group.", "Remove plus_group = false."
+        yield "header", "Its last class is a plus group.", "Remove plus_group = false."
     if not owner.sum_to_one and table.proportion.sum(axis=1).max() > 1.01:
         place = f"row {table.rows[table.proportion.sum(axis=1).argmax()]}"
         yield place, "A year sums to over 1.", "With sum_to_one = false, give proportions."

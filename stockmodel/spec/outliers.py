@@ -17,13 +17,20 @@ from stockmodel.formulas.variation import Covariate
 from stockmodel.spec.datasets import keep_years, table_source
 from stockmodel.spec.resolved import Spec
 from stockmodel.spec.schema import Keys, sections
-from stockmodel.spec.tables import Composition, read_composition
-from stockmodel.spec.tables.fields import describe, is_code
+from stockmodel.spec.tables import Composition, Index, read_composition
+from stockmodel.spec.tables.classes import AGES, LENGTHS
+from stockmodel.spec.tables.fields import is_code
 from stockmodel.spec.tables.series import COVARIATE_REMEDY
 
 _MOST_NAMED = 10  # in one table or list
 _CODE_SDS, _OUTLIER_SDS = 4, 10
-_FACTORS = {"fishery": (3, np.inf), "index": (3, 300), "n": (3, 300), "growth": (1.5, 5)}
+_FACTORS = {
+    "fishery": (3, np.inf),
+    "index": (3, 300),
+    "n": (3, 300),
+    "growth": (1.5, 5),
+    "mean": (1.5, 8),
+}
 """How many times off its neighbours a code must be, and any other value. Catches have their own."""
 _REMEDIES = {
     "covariate": COVARIATE_REMEDY,
@@ -72,22 +79,45 @@ def _off_neighbours(values: np.ndarray, kind: str) -> list[int]:
     return found
 
 
+def _large_codes(values: np.ndarray) -> list[int]:
+    coded = is_code(values)
+    return np.flatnonzero(coded & (values > 3 * values[~coded].max(initial=0))).tolist()
+
+
+def _in_means(table: Index) -> Iterator[Oddity]:
+    """Each sex and age is a series of its own."""
+    ages = np.zeros(len(table.year)) if table.age is None else np.nan_to_num(table.age, nan=-1)
+    sexes = np.full(len(ages), "") if table.sex is None else table.sex
+    odd = set(_large_codes(table.value))
+    for sex, age in set(zip(sexes, ages, strict=True)):
+        rows = np.flatnonzero((sexes == sex) & (ages == age))
+        odd.update(rows[_off_neighbours(table.value[rows], "mean")].tolist())
+    for row in sorted(odd):
+        yield f"row {table.rows[row]} (year {table.year[row]})", table.value[row]
+    if table.n is not None:
+        for row in _large_codes(table.n):
+            yield f"row {table.rows[row]}, column n", table.n[row]
+
+
 def _in_composition(table: Composition) -> Iterator[Oddity]:
     """`table` holds the values as written."""
     values, coded = table.proportion, is_code(table.proportion)
+    scale = LENGTHS if table.by_length else AGES
     stray = coded & (values > 3 * values[~coded].max(initial=0))
     for row, column in np.argwhere(stray):
         place = f"year {table.year[row]} from row {table.rows[row]}"
-        yield f"{place}, {describe(*table.classes[column])}", values[row, column]
+        yield f"{place}, {scale.describe(*table.classes[column])}", values[row, column]
     if table.n is not None:
-        for row in _off_neighbours(table.n, "n"):
+        # Within a year, the numbers aged at each length differ widely.
+        is_by_year = table.min_length is None
+        for row in _off_neighbours(table.n, "n") if is_by_year else _large_codes(table.n):
             yield f"row {table.rows[row]}, column n", table.n[row]
 
 
 def _in_sizes(table: Any) -> Iterator[Oddity]:
     for sex, age in np.ndindex(table.value.shape[1:]):
         values = table.value[:, sex, age]
-        name = describe(table.sexes[sex] if table.sexes else None, table.ages[age])
+        name = AGES.describe(table.sexes[sex] if table.sexes else None, table.ages[age])
         for row in _off_neighbours(values, "growth"):
             yield f"year {table.year[row]} from row {table.rows[row]}, {name}", values[row]
 
@@ -97,9 +127,13 @@ def _in_table(spec: Spec, kind: str, keys: Keys, reference: TableReference) -> I
     if kind == "composition":
         source = table_source(spec.document, keys, reference)
         needs_cv = not spec.config.composition[keys[1]].law.is_counted
-        written = read_composition(source, lognormal=needs_cv, rescale=False)
+        written = read_composition(
+            source, lognormal=needs_cv, rescale=False, by_length=table.by_length
+        )
         written = replace(written, n=None) if needs_cv else written
         yield from _in_composition(keep_years(written, table.year))
+    elif kind == "index" and spec.config.index[keys[1]].measure.startswith("mean_"):
+        yield from _in_means(table)
     elif kind == "growth":
         yield from _in_sizes(table)
     else:

@@ -40,11 +40,20 @@ class Likelihood(Section):
     is_counted: ClassVar[bool] = False
     """Whether the classes share a sample of fish, or are measured one by one."""
     needs_all_classes: ClassVar[bool] = False
+    takes_logs: ClassVar[bool] = False
+    """Whether an observation must be above zero."""
+    has_model_spread: ClassVar[bool] = False
+    """Whether `errors` is given the model's s.d. of a sample's mean, in place of the column."""
     closed_q: ClassVar[type[ClosedForm] | None] = None
 
     @classmethod
     def check(cls, given: set[str]) -> None:
         """Raise ValueError if the keys that a data set gives do not go together."""
+
+    @classmethod
+    def omitted(cls, keys: dict[str, Any]) -> float:
+        """What each sample's score leaves out, beyond the log(2 pi) / 2 that a normal one does."""
+        return 0.0
 
     @classmethod
     def errors(cls, spread: Array, keys: dict[str, Any]) -> Terms:

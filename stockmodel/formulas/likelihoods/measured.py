@@ -66,6 +66,7 @@ class NormalOnLogs(Measured):
     """log sigma + (log(O / E) / sigma)^2 / 2. `errors` gives the `variance` of the logs."""
 
     closed_q = OnLogs
+    takes_logs = True
 
     @classmethod
     def drop(cls, variance: Array) -> Array:

@@ -1,12 +1,12 @@
 """Normal errors with a given s.d., in the units of the observations."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from stockmodel.formulas.arrays import Array, library
 from stockmodel.formulas.likelihoods.base import Terms
-from stockmodel.formulas.likelihoods.closed_q import WithSd
+from stockmodel.formulas.likelihoods.closed_q import ClosedForm, WithSd
 from stockmodel.formulas.likelihoods.measured import Measured
 from stockmodel.formulas.parameter import NonNegativeParameter, fixed
 
@@ -14,10 +14,10 @@ from stockmodel.formulas.parameter import NonNegativeParameter, fixed
 class NormalSd(Measured):
     """log s + ((O - E) / s)^2 / 2, where s = sd + extra_sd. Without `constant`, no log s."""
 
-    serves = ("index", "catch")
+    serves: ClassVar[tuple[str, ...]] = ("index", "catch")
     column = "sd"
     process_key = "extra_sd"
-    closed_q = WithSd
+    closed_q: ClassVar[type[ClosedForm] | None] = WithSd
 
     extra_sd: NonNegativeParameter = fixed(0.0)
     constant: bool = True

@@ -3,6 +3,7 @@
 from .by_age import AgeingError, ByAge, read_ageing_error, read_by_age
 from .composition import Composition, read_composition
 from .grid import Column, Grid
+from .mean_sizes import read_mean_sizes
 from .reading import read_grid
 from .series import Index, Yearly, read_catch, read_covariate, read_index
 from .source import MAX_FILE_BYTES, Source
@@ -25,6 +26,7 @@ __all__ = [
     "read_covariate",
     "read_grid",
     "read_index",
+    "read_mean_sizes",
     "write_composition",
     "write_index",
 ]

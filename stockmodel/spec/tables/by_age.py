@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .fields import parse_class, read_classes
+from .classes import AGES, parse_age
 from .grid import Column, Grid
 from .header import AGE_NAMES
 from .layout import Layout, arrange, take_columns
@@ -65,7 +65,7 @@ def read_by_age(source: Source, *, zeros: bool = False) -> ByAge:
 def _sexes_and_ages(layout: Layout) -> tuple[tuple[str, ...], list[int]]:
     ages: dict[str | None, list[int]] = {}
     for sex, age in layout.classes:
-        ages.setdefault(sex, []).append(age)
+        ages.setdefault(sex, []).append(int(age))
     grid, column = layout.grid, layout.columns.sex
     place = f"row {grid.header_row}" + (f", column {column.header}" if column else "")
     if len(ages) == 2:
@@ -117,11 +117,11 @@ def read_ageing_error(source: Source, *, rescale: bool = True) -> AgeingError:
 def _take_read_ages(grid: Grid) -> dict[int, Column]:
     by_age: dict[int, Column] = {}
     for column in grid.remaining():
-        named = parse_class(column.key)
+        named = parse_age(column.key)
         if named is not None and named.sex is None:
-            if named.age in by_age:
-                grid.refuse_header(column, f"Age {named.age} is there twice.", "Remove one.")
-            by_age[named.age] = grid.take(column)
+            if int(named.edge) in by_age:
+                grid.refuse_header(column, f"Age {named.edge} is there twice.", "Remove one.")
+            by_age[int(named.edge)] = grid.take(column)
     if not by_age:
         grid.lack("There are no ages read.", "Head a column with each age: 2, 3, ..., 11+.")
     for age, column in by_age.items():
@@ -134,16 +134,18 @@ def _take_read_ages(grid: Grid) -> dict[int, Column]:
 def _rows_by_true_age(grid: Grid, column: Column, ages: list[int]) -> dict[int, int]:
     remedy = "Give one row and one column for each age."
     row_of_age: dict[int, int] = {}
-    classes = read_classes(grid, column)
+    classes = AGES.read(grid, column)
     for index, named in enumerate(classes):
         if named is None:
             continue
-        if named.age in row_of_age:
-            message = f"The age {{}} is a duplicate of row {grid.rows[row_of_age[named.age]]}."
+        if int(named.edge) in row_of_age:
+            message = (
+                f"The age {{}} is a duplicate of row {grid.rows[row_of_age[int(named.edge)]]}."
+            )
             grid.refuse_cell(index, column, message, remedy)
-        elif named.age not in ages:
+        elif int(named.edge) not in ages:
             grid.refuse_cell(index, column, "The true age {} has no column.", remedy)
-        row_of_age.setdefault(named.age, index)
+        row_of_age.setdefault(int(named.edge), index)
     absent = [str(age) for age in ages if age not in row_of_age]
     if absent and None not in classes:
         message = f"There is no row for true age {', '.join(absent)}."

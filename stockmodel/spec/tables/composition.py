@@ -1,58 +1,83 @@
-"""Proportions at age by sample."""
+"""Proportions at age or length by sample."""
 
-import re
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from .fields import CODED, MAX_CV, is_code, parse_class, read_cvs
+from .classes import AGE_CLASSES, LENGTHS, stated_unit
+from .fields import CODED, MAX_CV, is_code, read_cvs
 from .grid import Column, Grid
-from .layout import Columns, Layout, arrange, take_columns
+from .layout import Columns, Layout, arrange, take_by_class, take_columns
 from .numbers import hundredth
 from .reading import read_grid
-from .samples import SampleRows, Samples, read_samples, require_weights, take_sample_columns
+from .samples import (
+    SampleRows,
+    Samples,
+    read_samples,
+    require_weights,
+    take_length_columns,
+    take_sample_columns,
+)
+from .series import SPREAD_NAMES
 from .source import Flags, Floats, Integers, Source
 
 _PROPORTION_NAMES = ("proportion", "proportions", "prop")
 _COUNT_NAMES = ("count", "counts")
+_FREQUENCY_NAMES = ("frequency", "freq", "number", "numbers")
 _PERCENT_NAMES = ("percent", "percentage")
-_VALUE_NAMES = (*_PROPORTION_NAMES, *_COUNT_NAMES, "value", *_PERCENT_NAMES)
-_CLASS_CV = re.compile(r"cv[_.]?(.+)|(.+?)[_.]?cv")
+_VALUE_NAMES = (*_PROPORTION_NAMES, *_COUNT_NAMES, "value", *_PERCENT_NAMES, *_FREQUENCY_NAMES)
 
 
 @dataclass(frozen=True)
 class Composition(Samples):
-    """Proportions by sample and class; `rows` holds each sample's first line in the file."""
+    """Proportions by sample and class; `rows` holds each sample's first line in the file.
+
+    A class is a sex and a lower edge. `ends` are the upper edges, unless each class is one age.
+    `unit` is that of the table's lengths, if it states one.
+    """
 
     year: Integers
-    classes: tuple[tuple[str | None, int], ...]
+    classes: tuple[tuple[str | None, Any], ...]
     plus: bool
     proportion: Floats
     n: Floats | None
     cv: Floats | None
     rows: Integers
+    ends: tuple[float, ...] | None = None
+    unit: str | None = None
+
+    @property
+    def by_length(self) -> bool:
+        """Ages are whole numbers, and lengths are floats."""
+        return isinstance(self.classes[0][1], float)
 
 
 def read_composition(
-    source: Source, *, lognormal: bool = False, rescale: bool = True
+    source: Source, *, lognormal: bool = False, rescale: bool = True, by_length: bool = False
 ) -> Composition:
-    """A wide or long table of counts, proportions or percentages at age.
+    """A wide or long table of counts, proportions or percentages at age or length.
 
     A lognormal composition needs c.v.s and any other needs sample sizes. The one that is not
     needed is returned if the table gives it in full, and is None otherwise.
     """
     grid = read_grid(source)
-    columns = take_columns(grid, _VALUE_NAMES)
-    size_column = grid.find("n", "sample_size", "samplesize", "sample.size")
+    columns = take_columns(grid, _VALUE_NAMES, LENGTHS if by_length else AGE_CLASSES)
+    size_column = grid.find(*SPREAD_NAMES["n"])
     cv_columns = _take_cv_columns(grid, columns, lognormal)
-    sample_columns = take_sample_columns(grid, "timing", "weight", "ageing_error", "sample")
+    reading = () if by_length else ("ageing_error",)
+    sample_columns = take_sample_columns(grid, "timing", "weight", *reading, "sample")
+    lengths = {} if by_length else take_length_columns(grid)
     grid.check_columns()
-    samples = read_samples(grid, sample_columns)
+    samples = read_samples(grid, sample_columns | lengths)
     layout = arrange(grid, columns, samples.kind)
 
     by_column = [grid.numbers(column, percent=True) for column in columns.values]
     values = layout.gather(by_column)
     observed = ~np.isnan(values).all(axis=1)
+    if lengths:  # An age-length key has rows for lengths at which no fish was aged.
+        sizes = grid.numbers(size_column)[layout.first_rows()] if size_column else 0
+        observed &= ~(values == 0).all(axis=1) | (sizes > 0)
     _check_values(layout, values, observed, lognormal)
     _check_weights(layout, samples, observed)
     unit = columns.values[0].key
@@ -62,6 +87,8 @@ def read_composition(
     elif not lognormal and observed.any():
         n = _sizes_from_counts(grid, values, observed, unit)
     cv = _read_class_cvs(layout, cv_columns, by_column, observed, lognormal) if cv_columns else None
+    headed = [columns.size] if by_length and columns.size else lengths.values()
+    length_unit = stated_unit(grid, headed, [*layout.named, *samples.bins])
     grid.check()
 
     values = values[observed]
@@ -69,7 +96,9 @@ def read_composition(
     return Composition(
         year=layout.year[observed],
         classes=layout.classes,
-        plus=layout.plus,
+        plus=any(each.plus for each in layout.named),
+        ends=layout.ends(),
+        unit=length_unit,
         proportion=_as_proportions(values, n, unit) if rescale else values,
         n=n,
         cv=None if cv is None else cv[observed],
@@ -89,27 +118,16 @@ def _check_weights(layout: Layout, samples: SampleRows, observed: Flags) -> None
 
 def _take_cv_columns(grid: Grid, columns: Columns, needed: bool) -> list[Column]:
     """The column of c.v.s for each column of values, or none at all."""
-    by_class: dict[tuple[str | None, int], Column] = {}
-    for column in grid.remaining() if columns.age is None else []:
-        match = _CLASS_CV.fullmatch(column.key[:200])
-        if match and (named := parse_class(match[1] or match[2])):
-            by_class.setdefault(named[:2], column)
-    if not by_class:
-        single = grid.find("cv", "c.v.")
-        if single is None and needed:
-            grid.lack(
-                "There is no column 'cv', which a lognormal composition needs.",
-                "Add one column 'cv', or in a wide table one for each class, such as cv_M2.",
-            )
-        return [single] * len(columns.values) if single else []
-    found = []
-    for column in columns.values:
-        named = parse_class(column.key)
-        if named is not None and named[:2] in by_class:
-            found.append(grid.take(by_class[named[:2]]))
-        else:
-            grid.lack(f"There is no column 'cv_{column.header}'.", "Give a cv for every class.")
-    return found
+    wide = [] if columns.size else columns.values
+    if by_class := take_by_class(grid, wide, "cv", columns.scale):
+        return by_class
+    single = grid.find("cv", "c.v.")
+    if single is None and needed:
+        grid.lack(
+            "There is no column 'cv', which a lognormal composition needs.",
+            "Add one column 'cv', or in a wide table one for each class, such as cv_M2.",
+        )
+    return [single] * len(columns.values) if single else []
 
 
 def _check_values(layout: Layout, values: Floats, observed: Flags, lognormal: bool) -> None:
@@ -128,15 +146,15 @@ def _check_values(layout: Layout, values: Floats, observed: Flags, lognormal: bo
         "Write 0 if no fish were found, or leave the whole year out.",
     )
     layout.refuse(values < 0, "{} is negative.", "Write 0 or more.")
-    empty = (values == 0).all(axis=1)
+    empty = (values == 0).all(axis=1) & observed
     for index in layout.first_rows()[empty].tolist():
         message = "All the values of the year {} are zero."
         grid.refuse_cell(index, layout.columns.year, message, "Remove the year or write NA.")
     if lognormal:
         layout.refuse(
-            (values == 0) & ~empty[:, None],
+            (values == 0) & (observed & ~empty)[:, None],
             "A lognormal composition cannot have a zero.",
-            "Pool the sparse ages, or use a multinomial likelihood with a column 'n'.",
+            "Pool the sparse classes, or use a multinomial likelihood with a column 'n'.",
         )
 
 

@@ -1,14 +1,9 @@
-"""Columns that several kinds of table have: years, c.v.s, sexes and ages."""
-
-import re
-from functools import lru_cache
-from typing import NamedTuple
+"""Columns that several kinds of table have: years, errors and sexes."""
 
 import numpy as np
 
 from .grid import Column, Grid
-from .header import name_key
-from .source import MAX_AGE, MAX_YEAR, Flags, Floats
+from .source import MAX_YEAR, Flags, Floats
 
 MAX_CV = 3.0
 CODED = "{} looks like a code for a missing value."
@@ -18,39 +13,11 @@ SEXES = {
 }
 UNSEXED = frozenset({"u", "unsexed", "both", "combined", "all"})
 
-_CLASS = re.compile(
-    r"(?:(?P<sex>m|males?|f|females?)[_.-]?)?(?:(?:age|a|x)[_.-]?)?"
-    r"(?P<age>\d{1,3})(?:[.,]0+)?(?P<plus>_?\+|\.|[_.]?plus)?",
-    re.ASCII,
-)
-
 
 def is_code(values: Floats) -> Flags:
     """Which values are written all in nines, as -9, -99.9 and 9999 are, like codes for missing."""
     nines = [float("9" * whole + "." + "9" * part) for whole in range(1, 10) for part in range(5)]
     return np.isin(np.abs(values), nines) & (values != 9)
-
-
-class AgeClass(NamedTuple):
-    """What a header such as M11+ says."""
-
-    sex: str | None
-    age: int
-    plus: bool
-
-
-@lru_cache(maxsize=1024)
-def parse_class(text: str) -> AgeClass | None:
-    """The sex and age that a header or a cell names, if it names any."""
-    match = _CLASS.fullmatch(name_key(text))
-    if match is None or int(match["age"]) > MAX_AGE:
-        return None
-    return AgeClass(SEXES.get(match["sex"]), int(match["age"]), bool(match["plus"]))
-
-
-def describe(sex: str | None, age: int) -> str:
-    """A class in words."""
-    return f"{sex} age {age}" if sex else f"age {age}"
 
 
 def read_years(grid: Grid, column: Column) -> Floats:
@@ -88,16 +55,14 @@ def read_sds(grid: Grid, column: Column, needed: Flags) -> Floats:
     return sd
 
 
-def read_classes(grid: Grid, column: Column) -> list[AgeClass | None]:
-    """A column of ages, None where one is refused."""
-    classes = [parse_class(cell) for cell in column.cells]
-    grid.refuse(
-        np.array([each is None for each in classes]),
-        column,
-        "{} is not an age.",
-        f"Write a whole number up to {MAX_AGE}, or one like 11+ for a plus group.",
-    )
-    return classes
+def read_counts(grid: Grid, column: Column, needed: Flags) -> Floats:
+    """The numbers of fish measured, which must be positive in the rows that need one."""
+    n = grid.numbers(column)
+    remedy = "Give the number of fish measured, above zero."
+    grid.refuse(needed & np.isnan(n), column, "The sample size is missing.", remedy)
+    grid.refuse(needed & (n < 0) & is_code(n), column, CODED, remedy)
+    grid.refuse(needed & (n <= 0), column, "The sample size {} is not above zero.", remedy)
+    return n
 
 
 def read_sexes(grid: Grid, column: Column) -> list[str | None]:

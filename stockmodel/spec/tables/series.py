@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .fields import CODED, is_code, read_cvs, read_sds, read_years
+from .fields import CODED, is_code, read_counts, read_cvs, read_sds, read_years
 from .grid import Column, Grid
 from .header import YEAR_NAMES
 from .reading import read_grid
@@ -19,9 +20,15 @@ _CATCH_NAMES = (
 _INDEX_NAMES = (
     *("value", "biomass", "index", "numbers", "cpue"),
     *("biomass" + unit for unit in _IN_TONNES),
+    *("effort", "discards", "discard", "discarded", "share"),
+    *("discards" + unit for unit in _IN_TONNES),
 )
-_SPREAD_NAMES = {"cv": ("cv", "c.v.", "c.v"), "sd": ("sd", "s.d.", "s.d")}
-_READ_SPREAD = {"cv": read_cvs, "sd": read_sds}
+SPREAD_NAMES = {
+    "cv": ("cv", "c.v.", "c.v"),
+    "sd": ("sd", "s.d.", "s.d"),
+    "n": ("n", "sample_size", "samplesize", "sample.size"),
+}
+READ_SPREAD = {"cv": read_cvs, "sd": read_sds, "n": read_counts}
 _MISSING_CODES = (-999.0, -9999.0)
 COVARIATE_REMEDY = (
     "Give a value, such as the mean of the others. Only a row outside the model's years can go."
@@ -41,20 +48,29 @@ class Yearly:
 
 @dataclass(frozen=True)
 class Index(Samples):
-    """The samples of an index of abundance, in order of year, with a cv or else an s.d."""
+    """The samples of an index, in order of year, with a cv, an s.d. or a number of fish.
+
+    A mean size may be of one `age` (NaN for all) and one `sex` (empty for both). `plus` says that
+    the oldest age is written as a plus group, and `unit` is that of a length, if it is stated.
+    """
 
     year: Integers
     value: Floats
     cv: Floats | None
     rows: Integers
     sd: Floats | None = None
+    n: Floats | None = None
+    age: Floats | None = None
+    sex: NDArray[np.str_] | None = None
+    plus: bool | None = None
+    unit: str | None = None
 
 
 def _take_spread(grid: Grid, spread: str | None) -> dict[str, Column]:
     """The column of errors that is named; none for ""; and for None, any that there is."""
     if spread is not None:
-        return {spread: grid.require(*_SPREAD_NAMES[spread])} if spread else {}
-    found = {name: grid.find(*names) for name, names in _SPREAD_NAMES.items()}
+        return {spread: grid.require(*SPREAD_NAMES[spread])} if spread else {}
+    found = {name: grid.find(*SPREAD_NAMES[name]) for name in ("cv", "sd")}
     return {name: column for name, column in found.items() if column}
 
 
@@ -80,7 +96,7 @@ def read_catch(source: Source, spread: str | None = "") -> Yearly:
                 f"There is a gap in the years: no catch is given for {gap}.",
                 "Add a row for each year, and write 0 for no catch.",
             )
-    errors = {k: _READ_SPREAD[k](grid, each, catch > 0)[order] for k, each in spreads.items()}
+    errors = {k: READ_SPREAD[k](grid, each, catch > 0)[order] for k, each in spreads.items()}
     grid.check()
     return Yearly(year[order].astype(np.int64), catch[order], grid.rows[order], **errors)
 
@@ -101,8 +117,11 @@ def read_covariate(source: Source) -> Yearly:
     return Yearly(year[order].astype(np.int64), value[order], grid.rows[order])
 
 
-def read_index(source: Source, spread: str | None = "cv") -> Index:
-    """An index with its column of errors, leaving out the rows whose value is missing."""
+def read_index(source: Source, spread: str | None = "cv", *, zeros: bool = False) -> Index:
+    """An index with its column of errors, leaving out the rows whose value is missing.
+
+    Only with `zeros` may a value be 0.
+    """
     grid = read_grid(source)
     year_column, column = grid.require(*YEAR_NAMES), grid.require(*_INDEX_NAMES)
     spreads = _take_spread(grid, spread) or _take_spread(grid, "cv")
@@ -120,21 +139,22 @@ def read_index(source: Source, spread: str | None = "cv") -> Index:
         "Give the whole index on its original scale. Leaving out its low years would bias it.",
     )
     grid.refuse(
-        value == 0,
+        (value == 0) & (not zeros),
         column,
         "The value {} is not above zero, and an index of zero is not supported.",
         "Remove the row or write NA if nothing was measured. For a true zero, pool ages or areas, "
         "or give a small value with a large cv.",
     )
-    errors = {k: _READ_SPREAD[k](grid, each, value > 0) for k, each in spreads.items()}
-    require_weights(grid, samples, value > 0)
+    is_given = value >= 0 if zeros else value > 0
+    errors = {k: READ_SPREAD[k](grid, each, is_given) for k, each in spreads.items()}
+    require_weights(grid, samples, is_given)
     if grid.missing(column).all():
         grid.fault(f"column {column.header}", "Every value is missing.", "Give at least one.")
     grid.check()
-    order = order[value[order] > 0]
-    cv, sd = (errors[key][order] if key in errors else None for key in ("cv", "sd"))
+    order = order[is_given[order]]
+    cv, sd, n = (errors[key][order] if key in errors else None for key in SPREAD_NAMES)
     years, rows = year[order].astype(np.int64), grid.rows[order]
-    return Index(years, value[order], cv, rows, sd, **samples.at(order))
+    return Index(years, value[order], cv, rows, sd, n, **samples.at(order))
 
 
 def _ordered_years(
