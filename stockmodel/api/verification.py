@@ -5,9 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from stockmodel import formats
+from stockmodel.advice.reference_points import Equilibria, reference_points
 from stockmodel.api import advice, fitting
 from stockmodel.api.state import State
 from stockmodel.errors import Fault, InputError
+from stockmodel.results.advice import current_state
 from stockmodel.results.record import Record
 from stockmodel.results.verification import verification_record
 
@@ -44,8 +46,9 @@ def _origin(state: State, against: PathName | None) -> tuple[formats.Format, Pat
 
 
 def _benchmarks(state: State, estimate: Path | None) -> dict[str, Any]:
-    found = advice.yields(state, parameters=estimate, draws=1).summary["quantities"]
-    return {name: cell["median"] for name, cell in found.items()}
+    problem, rows, _ = advice.parameter_draws(state, parameters=estimate, draws=1)
+    found = reference_points(Equilibria(problem.spec, rows), current_state(problem, rows))[0]
+    return {name: float(values[0]) for name, values in found.items()}
 
 
 def _forecast(state: State, estimate: Path | None) -> dict[str, dict[int, float]]:

@@ -160,10 +160,15 @@ def _decision_rows(summary: dict[str, Any]) -> Iterator[dict[str, Any]]:
             }
 
 
+def current_state(problem: Problem, rows: np.ndarray) -> Series:
+    """The last fitted year of each series, by draw."""
+    series = group(problem.outputs(rows, ("series/",)), "series")
+    return {key: values[:, -1] for key, values in series.items()}
+
+
 def yields_record(problem: Problem, rows: np.ndarray, context: dict[str, Any]) -> Record:
     config, equilibria = problem.spec.config, Equilibria(problem.spec, rows)
-    series = group(problem.outputs(rows, ("series/",)), "series")
-    current = {key: values[:, -1] for key, values in series.items()}
+    current = current_state(problem, rows)
     draws, undefined, warnings = reference_points(equilibria, current)
     stochastic, reasons = stochastic_yields(problem.spec, rows, context["seed"])
     status = {

@@ -53,5 +53,5 @@ FORMAT = Format(
     read_parameters=lambda file, folder: results.read_parameters(file, _translate(folder, "")),
     find_output=results.find_output,
     find_estimate=results.find_estimate,
-    read_output=results.read_output,
+    read_output=lambda file, folder: results.read_output(file, _translate(folder, "")),
 )

@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from stockmodel.formats.interface import Named, Output, reported
-from stockmodel.formats.ss3.files.folder import PAR_FILES, read_folder
+from stockmodel.formats.ss3 import advice
+from stockmodel.formats.ss3.files.folder import PAR_FILES
 from stockmodel.formats.ss3.files.par import read_par, values_by_name
 from stockmodel.formats.ss3.files.report import read_report
 from stockmodel.formats.ss3.files.stream import find_file
@@ -47,8 +48,8 @@ def read_parameters(file: Path, work: Translation) -> Named:
     return named
 
 
-def read_output(file: Path, folder: Path) -> Output:
-    report, years = read_report(file), read_folder(folder).data.years
+def read_output(file: Path, work: Translation) -> Output:
+    report, years = read_report(file), work.data.years
     output = Output(reported(report.components["TOTAL"], absolute=OBJECTIVE_TOLERANCE))
     for name, word in report.components.items():
         # SS3 prints every component, and many are zero because the model has no such term.
@@ -64,4 +65,5 @@ def read_output(file: Path, folder: Path) -> Output:
             for year in years
             if year in series
         }
+    advice.add_results(output, report, work)
     return output
