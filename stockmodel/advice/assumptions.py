@@ -4,7 +4,7 @@ import numpy as np
 
 from stockmodel.formulas.ogives.base import CurveDeviations, Shift
 from stockmodel.formulas.ogives.table import Table
-from stockmodel.spec.future import Future, for_draws, for_yields
+from stockmodel.spec.future import GEAR, Future, for_draws, for_yields
 from stockmodel.spec.resolved import Spec
 from stockmodel.spec.schema import sections
 from stockmodel.spec.schema.biology import GrowthTable
@@ -45,7 +45,7 @@ def assumptions(spec: Spec) -> str:
         how = "grow by the increments of" if settings.growth == "increments" else "are"
         found.append(f"Past the end of their table, sizes {how} {_carried(future.sizes)}.")
     shifted = {
-        keys[0] == "selectivity"
+        ".".join(keys).startswith(GEAR)
         for keys, section in parts
         if isinstance(section, Shift | CurveDeviations | Table) or getattr(section, "varies", False)
         if keys[0] != "index"

@@ -10,7 +10,7 @@ from stockmodel.advice.future import Arrays, future_strengths, lognormal_error, 
 from stockmodel.advice.policy import YEARLY, Outlook, fishing
 from stockmodel.advice.rules import allowed_catch, ramped_share
 from stockmodel.formulas.arrays import Array
-from stockmodel.objective.observations import present, visibility
+from stockmodel.objective.sampled import present, visibility
 from stockmodel.objective.structure import Structure, View
 from stockmodel.objective.terms import Data, bind
 from stockmodel.packing import Layout, Packed, join
@@ -119,7 +119,7 @@ def _one_draw(static: Forecast, x: Array, noise: Arrays, plan: Arrays, data: Dat
 def _per_fish(inputs: Inputs, view: View | None, ahead: slice) -> Array:
     if view is None:
         return None
-    per_fish = visibility(inputs, view, by_mass=True)
+    per_fish = visibility(inputs, view, "weight")
     return per_fish if len(per_fish) == 1 else per_fish[ahead]
 
 

@@ -12,6 +12,7 @@ from stockmodel.objective.structure import Structure
 from stockmodel.objective.terms import bind
 from stockmodel.packing import Layout, Packed, join
 from stockmodel.population.history import run_history
+from stockmodel.population.removals import removals
 from stockmodel.population.schedule import make_schedule
 from stockmodel.runtime import compiled
 from stockmodel.spec.future import Future, past_catches
@@ -33,7 +34,8 @@ def _expected(
     if schedule.repeats is not None:
         schedule = schedule._replace(repeats=schedule.repeats + plan["repeats"])
     history = run_history(inputs, median_strengths(inputs, method, plan), schedule)
-    return join(expected_indices(structure, inputs, history))
+    caught = removals(structure.stock, history.schedule, history.years)
+    return join(expected_indices(structure, inputs, history, caught))
 
 
 def hindcast(peel: Problem, x: np.ndarray) -> dict[str, list[float]]:

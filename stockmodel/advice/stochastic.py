@@ -11,7 +11,7 @@ import numpy as np
 
 from stockmodel.advice.plans import base_plan
 from stockmodel.advice.projection import Projector, is_below
-from stockmodel.objective.build import view_of
+from stockmodel.objective.data_sets import view_of
 from stockmodel.objective.structure import View
 from stockmodel.population.build import moment_of, weight_of
 from stockmodel.spec.future import Future, for_yields

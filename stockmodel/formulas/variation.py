@@ -145,7 +145,7 @@ def block_years(labels: list[str]) -> list[range]:
 class Varying(Parameter):
     """A parameter that may vary by year. Its own value is the base, and the unfished state's."""
 
-    offset: Parameter | None = None
+    offset: "Varying | None" = None
     offset_link: Link | None = None
     blocks: (
         Annotated[dict[str, Parameter], Field(min_length=1, max_length=limits.MAX_YEARS)] | None

@@ -5,15 +5,9 @@ from typing import Any
 import numpy as np
 
 from stockmodel.formulas.arrays import Array, library, normal_cdf
-
-
-def casal_cdf(z: Array) -> Array:
-    """The normal CDF as CASAL approximates it: Abramowitz & Stegun 26.2.18, good to 2.5e-4."""
-    xp = library(z)
-    x = xp.minimum(xp.abs(z), 6.0)
-    tail = 0.5 * (1 + x * (0.196854 + x * (0.115194 + x * (0.000344 + x * 0.019527)))) ** -4
-    tail = xp.where(x > 5, 0.0, tail)
-    return xp.where(z < 0, tail, 1 - tail)
+from stockmodel.formulas.normal_cdfs import casal_cdf, precise_cdf
+from stockmodel.population.inputs import Inputs, derived
+from stockmodel.population.stock import Form
 
 
 def normal(
@@ -45,17 +39,6 @@ def off_by_one(ages: np.ndarray, under: Array, over: Array) -> Array:
     return under * younger + over * older + (1 - under - over) * np.eye(size)
 
 
-def precise_cdf(z: Array) -> Array:
-    """The normal CDF as Stock Synthesis has it: Abramowitz & Stegun 26.2.17, good to 7.5e-8."""
-    xp = library(z)
-    u = 1 / (1 + 0.2316419 * xp.where(z < 0, -z, z))
-    series = 0.31938153 + u * (
-        -0.356563782 + u * (1.781477937 + u * (-1.821255978 + u * 1.330274429))
-    )
-    tail = xp.exp(-(z**2) / 2) / np.sqrt(2 * np.pi) * u * series
-    return xp.where(z < 0, tail, 1 - tail)
-
-
 def by_age(ages: np.ndarray, sd: Array, bias: Array, approximate: bool) -> Array:
     """Age a is read as N(a + bias, sd^2), to the nearest age. The end ages take the tails."""
     cdf = precise_cdf if approximate else normal_cdf
@@ -76,3 +59,16 @@ def misreading(kind: str, span: range, plus_group: bool, given: dict[str, Any]) 
         matrix = off_by_one(ages, given["under"], given["over"])
     is_exact = (ages < given["exact_below"])[:, None]
     return library(matrix).where(is_exact, np.eye(len(ages)), matrix)
+
+
+@derived
+def misreadings(inputs: Inputs, forms: tuple[Form | None, ...]) -> Array:
+    """A matrix for each way of reading ages. None reads them exactly."""
+    partition = inputs.stock.partition
+
+    def matrix(form: Form) -> Array:
+        given = inputs.arguments(form) | {"matrix": inputs.data.get(form.path)}
+        return misreading(form.kind, partition.ages, partition.plus_group, given)
+
+    matrices = [matrix(form) if form else np.eye(len(partition.ages)) for form in forms]
+    return library(*matrices).stack(matrices)

@@ -4,22 +4,18 @@ from typing import Any
 
 import numpy as np
 
-from stockmodel.objective import observations
+from stockmodel.objective.data_arrays import data_set_arrays
 from stockmodel.objective.data_sets import (
     build_catches,
     build_composition,
     build_index,
-    data_set_arrays,
 )
-from stockmodel.objective.structure import Block, Penalty, Prior, Structure, View
+from stockmodel.objective.expected import work_out_constants
+from stockmodel.objective.structure import Block, Penalty, Prior, Structure
 from stockmodel.objective.terms import Data, bind
 from stockmodel.population.build import (
-    area_numbers,
     build_stock,
-    moment_of,
     process_of,
-    selectivity_of,
-    weight_of,
 )
 from stockmodel.population.data import stock_data
 from stockmodel.population.schedule import make_schedule
@@ -27,23 +23,10 @@ from stockmodel.population.stock import Form
 from stockmodel.spec.future import Future, is_active
 from stockmodel.spec.parameters import Entry, lookup, source
 from stockmodel.spec.resolved import Spec
-from stockmodel.spec.schema import ModelFile
-from stockmodel.spec.schema import observations as schema
 
 
 def _root(spec: Spec, path: str) -> Entry:
     return source(spec.entries, spec.entries[path]) or spec.entries[path]
-
-
-def view_of(config: ModelFile, section: schema.View) -> View:
-    return View(
-        moment_of(config, section.step, section.growth),
-        section.proportion,
-        area_numbers(config, section.areas),
-        selectivity_of(config, section.selectivity),
-        section.mature_only,
-        weight_of(config, section.weight_at_age),
-    )
 
 
 def _bounded(spec: Spec, penalty: Any) -> list[Entry]:
@@ -69,8 +52,9 @@ def _penalty(spec: Spec, label: str, section: Any) -> Penalty:
 def build_structure(spec: Spec, extra_years: int) -> Structure:
     config, entries = spec.config, spec.entries.values()
     roots = {entry.path: _root(spec, entry.path) for entry in entries if entry.parameter.same}
+    stock = build_stock(spec, extra_years)
     return Structure(
-        stock=build_stock(spec, extra_years),
+        stock=stock,
         blocks=tuple(
             Block(entry.path, entry.size if entry.axis else None)
             for entry in entries
@@ -82,14 +66,8 @@ def build_structure(spec: Spec, extra_years: int) -> Structure:
             for entry in entries
             if entry.parameter.bounds and not entry.process and (prior := entry.parameter.prior)
         ),
-        indices=tuple(
-            build_index(spec, label, view_of(config, section))
-            for label, section in config.index.items()
-        ),
-        compositions=tuple(
-            build_composition(spec, label, view_of(config, section))
-            for label, section in config.composition.items()
-        ),
+        indices=tuple(build_index(spec, stock, label) for label in config.index),
+        compositions=tuple(build_composition(spec, stock, label) for label in config.composition),
         catches=build_catches(spec),
         processes=tuple(
             process_of(config, entry.path.removesuffix(".values"), entry.process)
@@ -129,5 +107,5 @@ def build_data(spec: Spec, structure: Structure, start: np.ndarray, end_year: in
     inputs = bind(structure, start, data)
     with np.errstate(all="ignore"):
         make_schedule(inputs)
-        observations.work_out_constants(structure, inputs)
+        work_out_constants(structure, inputs)
     return inputs.data

@@ -10,21 +10,38 @@ import numpy as np
 
 from stockmodel.formulas.arrays import Array
 
-Classes = Sequence[tuple[str | None, int]]
-"""Each class's sex, if it has one, and its age."""
+Classes = Sequence[tuple[str | None, float]]
+"""Each class's sex, if it has one, and its first age or length."""
 
 
-def age_classes(classes: Classes, ages: range, plus_group: bool, minus_group: bool) -> np.ndarray:
-    """Which class each sex (if they have sexes) and age falls in."""
-    sexes: list[str | None] = ["male", "female"] if classes[0][0] else [None]
-    every = np.array(ages)
-    matrix = np.zeros((len(sexes), len(ages), len(classes)))
-    for column, (sex, age) in enumerate(classes):
-        takes_older = plus_group and (sex, age + 1) not in classes
-        takes_younger = minus_group and (sex, age - 1) not in classes
-        inside = (every == age) | (takes_older & (every > age)) | (takes_younger & (every < age))
-        matrix[sexes.index(sex), :, column] = inside
-    return matrix
+def overlaps(edges: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
+    """Bins x ranges: the share of the width of each bin between `edges` that is in each range."""
+    inside = np.minimum(edges[1:, None], upper) - np.maximum(edges[:-1, None], lower)
+    return np.maximum(inside, 0.0) / np.diff(edges)[:, None]
+
+
+def class_matrix(
+    classes: Classes, ends: np.ndarray, edges: np.ndarray, plus_group: bool, minus_group: bool
+) -> np.ndarray:
+    """Sex (if the classes have sexes) x bin x class: how much of each bin falls in each class."""
+    sexes = np.array([sex or "" for sex, _ in classes])
+    starts = np.array([start for _, start in classes], float)
+    is_own = sexes == np.array(["male", "female"] if sexes[0] else [""])[:, None]
+    is_same = sexes[:, None] == sexes
+    is_first = ~(is_same & (starts < starts[:, None])).any(axis=1)
+    is_last = ~(is_same & (starts > starts[:, None])).any(axis=1)
+    lower = np.where(is_first & minus_group, -np.inf, starts)
+    upper = np.where(is_last & plus_group, np.inf, ends)
+    return is_own[:, None] * overlaps(edges, lower, upper)
+
+
+def unsexed(classes: Classes, below: float | None) -> np.ndarray:
+    """Class x class: moves the males of the classes that begin under `below` to the females."""
+    places = [
+        classes.index(("female", start)) if sex == "male" and start < (below or -np.inf) else place
+        for place, (sex, start) in enumerate(classes)
+    ]
+    return np.eye(len(classes))[places]
 
 
 class Folds(NamedTuple):
@@ -35,13 +52,15 @@ class Folds(NamedTuple):
     ends: np.ndarray  # the class that takes them
 
 
-def find_folds(shares: np.ndarray, classes: Classes, threshold: float) -> Folds:
+def find_folds(shares: np.ndarray, classes: Classes, used: np.ndarray, threshold: float) -> Folds:
     """Fold each sex's end class inward while it holds no more than `threshold` of the sample.
 
-    A sex with fish in fewer than two classes is left alone.
+    A sex with fish in fewer than two classes is left alone. Classes that are not `used` are gone.
     """
     sexes = [sex for sex, _ in classes]
-    groups = [np.flatnonzero([each == sex for each in sexes]) for sex in dict.fromkeys(sexes)]
+    groups = [
+        np.flatnonzero(used * [each == sex for each in sexes]) for sex in dict.fromkeys(sexes)
+    ]
     tails, ends = np.zeros((2, len(shares), 2 * len(groups), len(classes)))
     for row, sample in enumerate(shares):
         for number, places in enumerate(groups):
@@ -53,7 +72,7 @@ def find_folds(shares: np.ndarray, classes: Classes, threshold: float) -> Folds:
             tails[row, 2 * number, places[:first]] = ends[row, 2 * number, places[first]] = 1
             upper = 2 * number + 1
             tails[row, upper, places[last + 1 :]] = ends[row, upper, places[last]] = 1
-    return Folds(1 - tails.sum(axis=1), tails, ends)
+    return Folds(used - tails.sum(axis=1), tails, ends)
 
 
 def folded(shares: Array, kept: Array, tails: Array, ends: Array) -> Array:

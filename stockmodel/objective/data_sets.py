@@ -1,22 +1,27 @@
-"""Turns a model's indices, compositions and catches into data sets, and the arrays of each."""
+"""Turns a model's indices, compositions and catches into data sets."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from stockmodel.formulas.arrays import TINY
 from stockmodel.formulas.parameter import Parameter
-from stockmodel.formulas.section import inclusive
-from stockmodel.objective.classes import age_classes, find_folds, folded, with_constant
 from stockmodel.objective.structure import Catch, Composition, DataSet, Index, View
-from stockmodel.population.stock import Form
+from stockmodel.population.build import (
+    area_numbers,
+    labelled_ogive,
+    moment_of,
+    selectivity_of,
+    weight_of,
+)
+from stockmodel.population.stock import Form, Stock
+from stockmodel.spec.length_checks import table_scale
 from stockmodel.spec.observation_checks import catch_errors, catch_label
 from stockmodel.spec.parameters import source
 from stockmodel.spec.resolved import Spec
+from stockmodel.spec.schema import ModelFile
 from stockmodel.spec.schema import observations as schema
-from stockmodel.spec.tables.samples import MEAN
-
-Arrays = dict[str, np.ndarray]
 
 
 def _form(kind: str, path: str, values: dict[str, Any]) -> Form:
@@ -36,38 +41,93 @@ def _shared(spec: Spec, label: str, path: str, section: schema.Scored, years: An
     }
 
 
-def build_index(spec: Spec, label: str, view: View) -> Index:
-    section, path = spec.config.index[label], f"index.{label}"
-    table = spec.tables[path]
-    q = source(spec.entries, spec.entries[f"{path}.q"]) if section.q else None
+def view_of(config: ModelFile, section: schema.View) -> View:
+    return View(
+        moment_of(config, section.step, section.growth),
+        section.proportion,
+        area_numbers(config, section.areas),
+        selectivity_of(config, section.selectivity),
+        section.mature_only,
+        weight_of(config, section.weight_at_age),
+    )
+
+
+def _views(config: ModelFile, stock: Stock, section: schema.Observation) -> Iterator[View]:
+    part = section.sampled_part
+    if not section.fishery:
+        retention = labelled_ogive(config, "retention", section.retention)
+        yield replace(view_of(config, section), retention=retention, part=part)
+    for fleet in map(stock.fleet, section.fishery or ()):
+        when, own = stock.moment(fleet.step), "all" if fleet.is_bycatch else part
+        yield View(
+            when,
+            "mean",
+            (fleet.area,),
+            fleet.selectivity,
+            False,
+            fleet.weight,
+            fleet.retention,
+            own,
+        )
+
+
+def pool_members(section: schema.Observation, years: np.ndarray) -> list[tuple[int, int, float]]:
+    """Each year that a sample is drawn from: that sample's place, the year, and its share."""
+    pools, found = {pool.year: pool for pool in section.pools}, []
+    for place, year in enumerate(years.tolist()):
+        members = pools[year].years if year in pools else [year]
+        weights = (year in pools and pools[year].weights) or [1.0] * len(members)
+        found += [(place, y, w / sum(weights)) for y, w in zip(members, weights, strict=True)]
+    return found
+
+
+def _observed(spec: Spec, stock: Stock, kind: str, label: str) -> Any:
+    """The fields that an index and a composition share."""
+    config, path = spec.config, f"{kind}.{label}"
+    section, table = getattr(config, kind)[label], spec.tables[path]
+    given = [""] * len(table.year) if table.ageing_error is None else table.ageing_error.tolist()
+    readings = [each or section.ageing_error for each in given]
+    distinct, first = list(dict.fromkeys(readings)), config.population.first_year
+    return _shared(spec, label, path, section, table.year) | {
+        "drawn": tuple(year - first for _, year, _ in pool_members(section, table.year)),
+        "fleets": tuple(section.fishery or ()),
+        "views": tuple(_views(config, stock, section)) if section.sees_fish else (),
+        "is_timed": table.timing is not None,
+        "ageing_errors": tuple(_ageing_error(spec, each) if each else None for each in distinct),
+        "readings": tuple(map(distinct.index, readings)),
+    }
+
+
+def build_index(spec: Spec, stock: Stock, label: str) -> Index:
+    section = spec.config.index[label]
+    q = source(spec.entries, spec.entries[f"index.{label}.q"]) if section.q else None
     return Index(
-        **_shared(spec, label, path, section, table.year),
-        view=view if section.sees_fish else None,
-        is_timed=table.timing is not None,
+        **_observed(spec, stock, "index", label),
         measure=section.measure,
         nuisance=q.path if q and q.parameter.nuisance else None,
-        has_log_q=section.log_q is not None,
+        q_key="q" if section.q else "log_q" if section.log_q else None,
         has_power=section.power is not None,
         mean_unbiased=section.mean_unbiased,
     )
 
 
-def build_composition(spec: Spec, label: str, view: View) -> Composition:
-    config, path = spec.config, f"composition.{label}"
-    section, table = config.composition[label], spec.tables[path]
-    given = [""] * len(table.year) if table.ageing_error is None else table.ageing_error.tolist()
-    readings = [each or section.ageing_error for each in given]
-    distinct = list(dict.fromkeys(readings))
-    sexed = table.classes[0][0] is not None
+def build_composition(spec: Spec, stock: Stock, label: str) -> Composition:
+    section, table = spec.config.composition[label], spec.tables[f"composition.{label}"]
+    shared, sexed = _observed(spec, stock, "composition", label), table.classes[0][0] is not None
+    by_length, is_confined = section.by == "length", table.min_length is not None
+    cuts = stock.lengths[1:] if by_length or is_confined else ()
+    if by_length and not cuts:
+        edges = np.unique([*(start for _, start in table.classes), *table.ends])
+        cuts = tuple((edges * table_scale(spec.config, section, table)).tolist())
+    is_by_age = not by_length and len(table.classes) == len(stock.ages) * (1 + sexed)
     return Composition(
-        **_shared(spec, label, path, section, table.year),
-        view=None if section.fishery else view,
-        is_timed=table.timing is not None,
-        fleets=tuple(section.fishery or ()),
-        ageing_errors=tuple(_ageing_error(spec, each) if each else None for each in distinct),
-        readings=tuple(map(distinct.index, readings)),
+        **shared,
+        by_length=by_length,
+        is_confined=is_confined,
+        cuts=cuts,
+        reshape=section.reshape,
         sexed=sexed,
-        pooled=any(distinct) or len(table.classes) != len(config.population.ages) * (1 + sexed),
+        is_regrouped=any(shared["ageing_errors"]) or not is_by_age or bool(section.unsexed_below),
         sum_to_one=section.sum_to_one,
         is_compressed=section.tail_compression is not None,
         has_constant=section.added_constant > 0,
@@ -95,66 +155,3 @@ def section_of(spec: Spec, data_set: DataSet) -> Any:
     if isinstance(data_set, Catch):
         return catch_errors(spec.config)[data_set.fleet]
     return getattr(spec.config, data_set.keys[0])[data_set.label]
-
-
-def _index_arrays(spec: Spec, section: schema.Index, table: Any) -> Arrays:
-    ages = spec.config.population.ages
-    seen = inclusive(section.ages) if section.ages else ages
-    return {
-        "observed": table.value,
-        "spread": getattr(table, section.law.column),
-        "ages": np.array([age in seen for age in ages], float),
-        "offset": np.array(section.offset + TINY),
-    }
-
-
-def _composition_arrays(spec: Spec, section: schema.Composition, table: Any) -> Arrays:
-    ages, shares = spec.config.population.ages, table.proportion
-    found = {"kept": np.ones_like(shares)}
-    if section.tail_compression is not None or section.added_constant:
-        shares = shares / shares.sum(axis=1, keepdims=True)
-    if section.tail_compression is not None:
-        found = find_folds(shares, table.classes, section.tail_compression)._asdict()
-        shares = folded(shares, **found)
-    return found | {
-        "observed": with_constant(shares, section.added_constant * found["kept"]),
-        "spread": getattr(table, section.law.column),
-        "classes": age_classes(table.classes, ages, section.plus_group, section.minus_group),
-        "constant": np.array(section.added_constant),
-        "floor": np.array(section.floor),
-    }
-
-
-def _catch_arrays(section: schema.CatchError, table: Any) -> Arrays:
-    fished = table.value > 0
-    spread = section.spread or getattr(table, section.law.column)
-    return {
-        "observed": table.value[fished],
-        "spread": np.broadcast_to(spread, len(fished))[fished],
-        "offset": np.array(section.offset),
-    }
-
-
-def data_set_arrays(spec: Spec, data_sets: tuple[DataSet, ...], end_year: int) -> Arrays:
-    """Observations and errors are samples x classes. Samples after `end_year` weigh nothing."""
-    data: Arrays = {}
-    for each in data_sets:
-        section, table = section_of(spec, each), spec.tables[each.table]
-        if isinstance(each, Catch):
-            found = _catch_arrays(section, table)
-        else:
-            arrays: Any = _index_arrays if isinstance(each, Index) else _composition_arrays
-            found = arrays(spec, section, table)
-        for key in ("observed", "spread"):
-            found[key] = found[key].reshape(len(each.rows), -1)
-        is_kept = np.array(each.rows) + spec.config.population.first_year <= end_year
-        own = getattr(table, "weight", None)
-        found["weight"] = section.weight * is_kept * (1.0 if own is None else own)
-        if each.is_timed:
-            usual = MEAN if section.proportion == "mean" else section.proportion
-            found["timing"] = np.nan_to_num(table.timing, nan=usual)
-        data |= {f"{key}/{each.path}": values for key, values in found.items()}
-    for label in spec.config.ageing_error:
-        if table := spec.tables.get(f"ageing_error.{label}"):
-            data[f"ageing_error.{label}"] = table.matrix
-    return data

@@ -1,43 +1,78 @@
 """What the model expects each sample of a data set to show, and how well that fits."""
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 
 from stockmodel.formulas.arrays import TINY, Array
-from stockmodel.objective import observations
-from stockmodel.objective.classes import folded, with_constant
-from stockmodel.objective.observations import prepared, sampled_value
+from stockmodel.formulas.likelihoods.base import Terms
+from stockmodel.objective.compositions import expected_shares, to_classes
+from stockmodel.objective.measures import measured, sizes_of
+from stockmodel.objective.sampled import in_rows, per_fish
 from stockmodel.objective.structure import Catch, Composition, DataSet, Index, Structure
 from stockmodel.population.history import History
-from stockmodel.population.inputs import Inputs
+from stockmodel.population.inputs import Inputs, derived
+from stockmodel.population.lengths import age_length_key
 from stockmodel.population.removals import Removal
 from stockmodel.population.stock import Form
+from stockmodel.population.variation import by_year
 
 
 def expected_values(
     structure: Structure, inputs: Inputs, history: History, caught: dict[str, Removal]
 ) -> dict[str, Array]:
     """By data set: a value for each sample, or for a composition samples x classes."""
-    expected = expected_indices(structure, inputs, history)
+    expected = expected_indices(structure, inputs, history, caught)
     for composition in structure.compositions:
-        numbers = observations.numbers_sampled(inputs, composition, history.years, caught)
-        expected[composition.label] = _shares(
-            inputs, composition, _pooled(inputs, composition, numbers)
-        )
+        expected[composition.label] = expected_shares(inputs, composition, history.years, caught)
     for catch in structure.catches:
-        expected[catch.label] = observations.catch_taken(catch, caught)
+        expected[catch.label] = in_rows(caught[catch.fleet].taken, catch.rows)
     return expected
 
 
-def expected_indices(structure: Structure, inputs: Inputs, history: History) -> dict[str, Array]:
+def work_out_constants(structure: Structure, inputs: Inputs) -> None:
+    """Ask once for each derived array, so that those that no estimate can change are kept."""
+    for data_set in structure.data_sets:
+        if not data_set.law.has_model_spread:
+            prepared(inputs, data_set)
+    for index in structure.indices:
+        for view in index.views:
+            per_fish(inputs, index, view, *sizes_of(inputs, index))
+    for composition in structure.compositions:
+        for view in composition.views:
+            if composition.cuts:
+                age_length_key(inputs, view.moment, composition.cuts)
+            else:
+                per_fish(inputs, composition, view)
+        if composition.is_regrouped:
+            to_classes(inputs, composition)
+
+
+def _prepared(inputs: Inputs, data_set: DataSet, spread: Array) -> Terms:
+    errors = data_set.law.errors(spread, inputs.arguments(data_set.likelihood))
+    return data_set.law.prepare(errors, inputs.data[f"observed/{data_set.path}"])
+
+
+@derived
+def prepared(inputs: Inputs, data_set: DataSet) -> Terms:
+    """For a data set whose table gives its errors."""
+    return _prepared(inputs, data_set, inputs.data[f"spread/{data_set.path}"])
+
+
+def _sampled_value(inputs: Inputs, data_set: DataSet, key: str) -> Array:
+    """A data set's parameter: one number, or one for each sample if it varies by year."""
+    value = by_year(inputs, f"{data_set.path}.{key}")
+    return in_rows(value[:, 0], data_set.rows, 1) if np.ndim(value) else value
+
+
+def expected_indices(
+    structure: Structure, inputs: Inputs, history: History, caught: dict[str, Removal]
+) -> dict[str, Array]:
     """Nuisance q are worked out here, and added to the parameter values."""
     seen = {}
     for index in structure.indices:
-        level = observations.abundance(inputs, index, history)
-        level = jnp.broadcast_to(level, len(index.rows)) + inputs.data[f"offset/{index.path}"]
+        level = measured(inputs, index, history, caught)
         if index.has_power:
-            level = level ** (1 + sampled_value(inputs, index, "power"))
+            level = level ** (1 + _sampled_value(inputs, index, "power"))
         seen[index.label] = level
     for path in dict.fromkeys(index.nuisance for index in structure.indices if index.nuisance):
         sharing = [index for index in structure.indices if index.nuisance == path]
@@ -48,9 +83,10 @@ def expected_indices(structure: Structure, inputs: Inputs, history: History) -> 
 
 
 def _q(inputs: Inputs, index: Index) -> Array:
-    if index.has_log_q:
-        return jnp.exp(sampled_value(inputs, index, "log_q"))
-    return sampled_value(inputs, index, "q")
+    if index.q_key is None:
+        return 1.0
+    value = _sampled_value(inputs, index, index.q_key)
+    return jnp.exp(value) if index.q_key == "log_q" else value
 
 
 def _nuisance_q(
@@ -76,44 +112,6 @@ def _nuisance_q(
     return q, jnp.array([count, first, second])
 
 
-def _pooled(inputs: Inputs, composition: Composition, numbers: Array) -> Array:
-    """From numbers by sample, sex and true age to the share of each class."""
-    numbers = numbers.reshape(len(numbers), -1) if composition.sexed else numbers.sum(axis=1)
-    classed = numbers
-    if len(composition.ageing_errors) > 1:
-        matrices = observations.poolings(inputs, composition)[np.array(composition.readings)]
-        classed = (numbers[:, :, None] * matrices).sum(axis=1)
-    elif composition.pooled:
-        classed = numbers @ observations.poolings(inputs, composition)[0]
-    total = (classed if composition.sum_to_one else numbers).sum(axis=1, keepdims=True)
-    return classed * (1 / (total + TINY))
-
-
-def _shares(inputs: Inputs, composition: Composition, share: Array) -> Array:
-    """As the observed shares were treated. Those below the floor r become r / (2 - E / r)."""
-    path, data = composition.path, inputs.data
-    if composition.is_compressed:
-        share = folded(share, data[f"kept/{path}"], data[f"tails/{path}"], data[f"ends/{path}"])
-    if composition.has_constant:
-        share = with_constant(share, data[f"constant/{path}"] * data[f"kept/{path}"])
-    return _floored(share, data[f"floor/{path}"])
-
-
-def _over_floor(share: Array, floor: Array) -> Array:
-    return 1 / (2 - jnp.minimum(share * (1 / floor), 1.0))
-
-
-@jax.custom_jvp
-def _floored(share: Array, floor: Array) -> Array:
-    return jnp.where(share < floor, floor * _over_floor(share, floor), share)
-
-
-@_floored.defjvp
-def _floored_slope(at: tuple[Array, Array], along: tuple[Array, Array]) -> tuple[Array, Array]:
-    """By hand, which saves three divisions a class. The floor is data, and has no derivative."""
-    return _floored(*at), _over_floor(*at) ** 2 * along[0]
-
-
 def as_scored(data: dict[str, Array], data_set: DataSet, expected: Array) -> Array:
     """Expected values as the likelihood takes them: by sample and class, after a catch's offset."""
     if isinstance(data_set, Composition):
@@ -126,7 +124,9 @@ def as_scored(data: dict[str, Array], data_set: DataSet, expected: Array) -> Arr
 
 def score(inputs: Inputs, data_set: DataSet, expected: Array) -> Array:
     """The weighted negative log-likelihood of each sample."""
-    each = data_set.law.score(
-        prepared(inputs, data_set), as_scored(inputs.data, data_set, expected)
-    )
+    if data_set.law.has_model_spread:
+        terms = _prepared(inputs, data_set, inputs.values[f"spread/{data_set.path}"])
+    else:
+        terms = prepared(inputs, data_set)
+    each = data_set.law.score(terms, as_scored(inputs.data, data_set, expected))
     return inputs.data[f"weight/{data_set.path}"] * each

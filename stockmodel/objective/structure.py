@@ -29,7 +29,7 @@ class Penalty:
 
 @dataclass(frozen=True)
 class View:
-    """Which fish a survey sees, and when."""
+    """Which fish a survey or a fleet sees, and when."""
 
     moment: Moment
     proportion: float | str  # a share of the step's mortality, or "mean"
@@ -37,6 +37,8 @@ class View:
     selectivity: Ogive
     mature_only: bool
     weight: Ogive = ()  # none if it follows from growth
+    retention: Ogive = ()
+    part: str = "all"  # or "retained", or "discarded"
 
     @property
     def step(self) -> int:
@@ -51,8 +53,12 @@ class DataSet:
     likelihood: Form
     rows: tuple[int, ...]  # each sample's row among the years, in order
     component: str
-    view: View | None = None
+    drawn: tuple[int, ...] = ()  # as `rows`, with all the years of a pooled sample in its place
+    fleets: tuple[str, ...] = ()
+    views: tuple[View, ...] = ()  # a survey's, or each of its fleets'
     is_timed: bool = False  # whether each sample has its own moment in the step
+    ageing_errors: tuple[Form | None, ...] = ()  # the distinct ways in which its ages were read
+    readings: tuple[int, ...] = ()  # which of them each sample had
 
     @property
     def keys(self) -> tuple[str, ...]:
@@ -76,7 +82,7 @@ class DataSet:
 class Index(DataSet):
     measure: str
     nuisance: str | None  # the path of its nuisance q, which indices may share
-    has_log_q: bool
+    q_key: str | None  # "q" or "log_q", if it has one
     has_power: bool
     mean_unbiased: bool
 
@@ -89,11 +95,12 @@ class Index(DataSet):
 
 @dataclass(frozen=True, kw_only=True)
 class Composition(DataSet):
-    fleets: tuple[str, ...]
-    ageing_errors: tuple[Form | None, ...]  # the distinct ways in which its ages were read
-    readings: tuple[int, ...]  # which of them each sample had
+    by_length: bool
+    is_confined: bool  # whether its ages are of fish within a range of lengths
+    cuts: tuple[float, ...]  # for either, the lengths between the bins of its age-length key
+    reshape: bool  # whether selectivity by length picks among the lengths within an age
     sexed: bool
-    pooled: bool  # whether its classes differ from the model's ages
+    is_regrouped: bool  # whether its classes differ from the model's ages
     sum_to_one: bool
     is_compressed: bool
     has_constant: bool

@@ -23,7 +23,7 @@ from stockmodel.population.stock import (
 from stockmodel.spec.parameters import Entry, lookup
 from stockmodel.spec.resolved import Spec
 from stockmodel.spec.schema import ModelFile, Parameter
-from stockmodel.spec.schema.ogives import each_sex
+from stockmodel.spec.schema.ogives import Product, each_sex
 
 
 def _options(section: Section) -> dict[str, Any]:
@@ -66,7 +66,8 @@ def ogive_of(config: ModelFile, path: str, section: Section | None) -> Ogive:
     return tuple(
         Curve(
             form_of(own, part, **part.settings(config.population.ages)),
-            by_length=part.by == "length",
+            by=part.by,
+            zero_below=part.zero_below,
             shift=part.shift and ("values" if part.shift.values else "slope"),
             deviations=part.deviations and process_of(config, f"{own}.deviations", part.deviations),
         )
@@ -74,14 +75,21 @@ def ogive_of(config: ModelFile, path: str, section: Section | None) -> Ogive:
     )
 
 
+def labelled_ogive(config: ModelFile, kind: str, label: str | None) -> Ogive:
+    """The ogive at `[kind.label]`, or none without a label."""
+    path, section = f"{kind}.{label}", getattr(config, kind)[label] if label else None
+    if not isinstance(section, Product):
+        return ogive_of(config, path, section)
+    factors = tuple(labelled_ogive(config, kind, each) for each in section.of)
+    return (Curve(form_of(path, section, normalise=section.normalise), factors=factors),)
+
+
 def selectivity_of(config: ModelFile, label: str | None) -> Ogive:
-    return ogive_of(config, f"selectivity.{label}", config.selectivity[label] if label else None)
+    return labelled_ogive(config, "selectivity", label)
 
 
 def weight_of(config: ModelFile, label: str | None) -> Ogive:
-    return ogive_of(
-        config, f"weight_at_age.{label}", config.weight_at_age[label] if label else None
-    )
+    return labelled_ogive(config, "weight_at_age", label)
 
 
 def area_numbers(config: ModelFile, labels: list[str] | None) -> tuple[int, ...]:
@@ -172,7 +180,33 @@ def _recruitment(config: ModelFile) -> Recruitment:
 
 def _growth(path: str, part: Any) -> Form:
     plus = getattr(part, "plus_group", None)
-    return form_of(path, part, **_options(part), plus_group=plus and (plus.type, plus.decay))
+    return form_of(
+        path,
+        part,
+        **_options(part),
+        plus_group=plus and (plus.type, plus.decay),
+        spread_ages=tuple(getattr(part, "spread_ages", None) or ()),
+    )
+
+
+def _fleet(config: ModelFile, label: str) -> Fleet:
+    section, years = config.fishery[label], config.population.years
+    dying = section.discard_mortality
+    return Fleet(
+        label,
+        config.step_number(section.step),
+        config.area_number(section.area),
+        selectivity_of(config, section.selectivity),
+        weight_of(config, section.weight_at_age),
+        in_numbers=section.measure == "numbers",
+        rate_years=_from(years[0], section.catch.years, years) if section.f else None,
+        duration=section.duration,
+        retention=labelled_ogive(config, "retention", section.retention),
+        discard_mortality=(
+            labelled_ogive(config, "discard_mortality", dying) if isinstance(dying, str) else dying
+        ),
+        is_bycatch=section.bycatch,
+    )
 
 
 def _lorenzen(config: ModelFile) -> Form | None:
@@ -212,6 +246,7 @@ def build_stock(spec: Spec, extra_years: int) -> Stock:
         ),
         initial=Form(config.initial.type, "initial", (), tuple(_options(config.initial).items())),
         growth=tuple(_growth(*each) for each in each_sex("growth", config.growth)),
+        lengths=tuple(population.lengths or ()),
         length_weight=tuple(form_of(path, part) for path, part in allometry),
         maturity=maturity,
         mortality_by_age=ogive_of(
@@ -226,19 +261,7 @@ def build_stock(spec: Spec, extra_years: int) -> Stock:
             for label, event in config.mortality_event.items()
         ),
         transfers=tuple(_transfers(config, partition)),
-        fleets=tuple(
-            Fleet(
-                label,
-                config.step_number(each.step),
-                config.area_number(each.area),
-                selectivity_of(config, each.selectivity),
-                weight_of(config, each.weight_at_age),
-                in_numbers=each.measure == "numbers",
-                rate_years=_from(years[0], each.catch.years, years) if each.f else None,
-                duration=each.duration,
-            )
-            for label, each in config.fishery.items()
-        ),
+        fleets=tuple(_fleet(config, label) for label in config.fishery),
         repeats_rates=population.years_without_catch > 0,
         variations=tuple(filter(None, (_variation(spec, e) for e in spec.entries.values()))),
         unfished_is_mean=population.unfished_years is not None,

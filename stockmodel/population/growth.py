@@ -26,7 +26,7 @@ def join_sexes(parts: list[Array]) -> Array:
 
 def _curve_parameters(inputs: Inputs, form: Form) -> dict[str, Any]:
     given = parameters_by_year(inputs, form)
-    return {key: value for key, value in given.items() if not key.startswith("cv")}
+    return {key: value for key, value in given.items() if not key.startswith(("cv", "sd"))}
 
 
 def growth_shape(inputs: Inputs, sex: int) -> tuple[Array, Array, Array]:
@@ -77,17 +77,35 @@ def size(inputs: Inputs, sex: int, moment: Moment) -> Array:
     return xp.maximum(length, 1e-9)
 
 
-def _cv(inputs: Inputs, sex: int, by: Array = None) -> Array:
-    """The cv of length. One that changes is linear in age, or in the mean lengths `by`."""
+def _along(inputs: Inputs, sex: int, moment: Moment, by_length: bool) -> Array:
+    """How far each age's spread is from the first value towards the last."""
+    form, ages = of_sex(inputs.stock.growth, sex), np.array(inputs.stock.ages, float)
+    by = size(inputs, sex, moment) if by_length else ages
+    if not (limits := form.setting("spread_ages")):
+        return (by - by[..., :1]) / (by[..., -1:] - by[..., :1])
+    offset = form.setting("age_offset")
+    grown = np.maximum(ages + moment.growth + offset, 0.0)
+    young, old = limits[0], min(limits[1], ages[-1])
+    if by_length:
+        ends = _on_curve(inputs, form, np.array([limits]) - offset)
+        along = (by - ends[..., :1]) / (ends[..., 1:] - ends[..., :1])
+    else:
+        along = (grown - young) / max(old - young, 1e-9)
+    return along * ((grown >= young) & (grown < old)) + (grown >= old)
+
+
+def length_cv(inputs: Inputs, sex: int, moment: Moment, may_follow_length: bool = True) -> Array:
+    """A spread that changes is linear in age or, as `cv_by` says, in mean length."""
     form = of_sex(inputs.stock.growth, sex)
     if form.setting("distribution") == "none":
         return np.zeros(())
-    first = by_year(inputs, f"{form.path}.cv")
-    if "cv_last" not in form.keys:
-        return first
-    by = np.array(inputs.stock.ages, float) if by is None else by
-    along = (by - by[..., :1]) / (by[..., -1:] - by[..., :1])
-    return first + along * (by_year(inputs, f"{form.path}.cv_last") - first)
+    key = "sd" if "sd" in form.keys else "cv"
+    spread = by_year(inputs, f"{form.path}.{key}")
+    if f"{key}_last" in form.keys:
+        along = _along(inputs, sex, moment, may_follow_length and form.setting("cv_by") == "length")
+        spread = spread + along * (by_year(inputs, f"{form.path}.{key}_last") - spread)
+    cv = spread / size(inputs, sex, moment) if key == "sd" else spread
+    return cv + added / size(inputs, sex, moment) if (added := form.setting("added_sd")) else cv
 
 
 def mean_size(inputs: Inputs, moment: Moment) -> Array:
@@ -104,7 +122,10 @@ def mean_weight(inputs: Inputs, moment: Moment) -> Array:
             return mean
         allometry = parameters_by_year(inputs, of_sex(inputs.stock.length_weight, sex))
         a, b = allometry["a"], allometry["b"]
-        return a * mean**b * (1 + _cv(inputs, sex) ** 2) ** (b * (b - 1) / 2)
+        # As in CASAL, a cv that runs from the first age to the last does so by age here.
+        form = of_sex(inputs.stock.growth, sex)
+        cv = length_cv(inputs, sex, moment, "sd" in form.keys or bool(form.setting("spread_ages")))
+        return a * mean**b * (1 + cv**2) ** (b * (b - 1) / 2)
 
     return join_sexes([one_sex(sex) for sex in range(inputs.stock.sexes)])
 
@@ -123,7 +144,7 @@ def normal_quantiles(count: int, approximate: bool) -> np.ndarray:
 def length_quantiles(inputs: Inputs, sex: int, moment: Moment) -> Array:
     """Evenly spaced quantiles of length at age: quantile x year x age."""
     form, mean = of_sex(inputs.stock.growth, sex), size(inputs, sex, moment)
-    cv = _cv(inputs, sex, mean if form.setting("cv_by") == "length" else None)
+    cv = length_cv(inputs, sex, moment)
     count, approximate = form.setting("quantiles"), form.setting("approximate")
     if approximate and count == 1:
         return mean[None]

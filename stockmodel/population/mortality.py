@@ -9,16 +9,25 @@ from stockmodel.formulas.arrays import TINY, Array
 from stockmodel.population.stock import Stock
 
 
+class Fates(NamedTuple):
+    """What becomes of a catch, by mass. The discards are all that go back, dead or alive."""
+
+    landed: Array
+    dead: Array
+    discarded: Array
+
+
 class Fishing(NamedTuple):
-    """The fleets of one step. `selectivity` is fleet x cell, and zero in other areas."""
+    """The fleets of one step. `selectivity` is what they kill: fleet x cell, 0 in other areas."""
 
     selectivity: Array
-    weight: Array  # what one fish adds to the catch, for each fleet or in one row for all
+    weight: Array  # what one dead fish adds to the catch, for each fleet or in one row for all
     catch: Array
     limit: Array
     natural: Array = None  # the step's M, under Baranov mortality
     rate: Array = None  # applied as well as whatever the catch needs; then `catch` may be None
     mass: Array = None  # as `weight`, if some fleet's catch is in numbers
+    fates: Fates | None = None  # per fish present and unit of rate, if some fleet discards
 
 
 def partway(stock: Stock, before: Array, after: Array, proportion: Array) -> Array:

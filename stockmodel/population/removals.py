@@ -11,20 +11,23 @@ from stockmodel.population.stock import Stock
 
 
 class Removal(NamedTuple):
-    """One fleet's fishing. The numbers caught are `rate` x `exposed`, by cell."""
+    """One fleet's fishing. The numbers killed are `rate` x `exposed`, by cell.
+
+    Its catch is its landings, or for a bycatch fleet what it kills.
+    """
 
     rate: Array
+    present: Array  # the fish that it meets, before selectivity, in every area
     exposed: Array
-    available: Array  # the mass of the exposed fish
+    available: Array  # the mass of its catch per unit of rate
     asked: Array  # this and the next are in the fleet's own unit, mass or numbers
     taken: Array
     capped: Array  # whether the limit on the rate stopped the catch
     exploitation: Array  # the largest share that it takes of any class of fish
     pressure: Array  # the largest rate in its area, summed over the step's fleets, as in CASAL
-
-    @property
-    def mass(self) -> Array:
-        return self.rate * self.available
+    mass: Array  # landed
+    dead: Array
+    discarded: Array
 
 
 def removals(stock: Stock, schedule: Schedule, years: Year) -> dict[str, Removal]:
@@ -37,9 +40,10 @@ def removals(stock: Stock, schedule: Schedule, years: Year) -> dict[str, Removal
         total = pressure(rate, fishing.selectivity)
         alive = mean_survival(total_mortality(fishing, rate)) if stock.baranov else 1.0
         at_midpoint = 1.0 if stock.baranov else schedule.natural[step]
+        present = years.before[step] * (alive * at_midpoint)
         for number, fleet in enumerate(stock.fleets_in(step)):
-            selected = fishing.selectivity[..., number, :] * alive
-            exposed = years.before[step] * (selected * at_midpoint)
+            selectivity = fishing.selectivity[..., number, :]
+            exposed = present * selectivity
             own_unit, available = (
                 (exposed * per_fish[..., number % per_fish.shape[-2], :]).sum(axis=-1)
                 for per_fish in (
@@ -49,14 +53,22 @@ def removals(stock: Stock, schedule: Schedule, years: Year) -> dict[str, Removal
             )
             taken = rate[..., number] * own_unit
             asked = taken if fishing.catch is None else fishing.catch[..., number]
+            fates = [available, available, 0 * available]
+            if fishing.fates is not None:
+                fates = [(present * each[..., number, :]).sum(axis=-1) for each in fishing.fates]
+            mass, dead, discarded = (rate[..., number] * each for each in fates)
             found[fleet.label] = Removal(
                 rate=rate[..., number],
+                present=present,
+                mass=mass,
+                dead=dead,
+                discarded=discarded,
                 exposed=exposed,
                 available=available,
                 asked=asked,
                 taken=taken,
                 capped=taken < asked * (1 - 1e-9),
-                exploitation=rate[..., number] * selected.max(axis=-1),
+                exploitation=rate[..., number] * (selectivity * alive).max(axis=-1),
                 pressure=(total * stock.partition.pick(area=[fleet.area])).max(axis=-1),
             )
     return found

@@ -1,15 +1,18 @@
 """Everything that drives the annual cycle, laid out by year before the loop over years begins."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import jax
 import numpy as np
 
 from stockmodel.formulas.arrays import TINY, Array, library
+from stockmodel.population.gear import fate
 from stockmodel.population.inputs import Inputs, derived
-from stockmodel.population.mortality import Fishing, shares_areas
+from stockmodel.population.lengths import Layer, summed, times
+from stockmodel.population.mortality import Fates, Fishing, shares_areas
 from stockmodel.population.natural_mortality import natural_mortality
-from stockmodel.population.ogives import at_age, share_at_age, weight_at_age
+from stockmodel.population.ogives import share_at_age, share_layer, weight_at_age, weight_layer
 from stockmodel.population.stock import Fleet, Stock, Transfer
 from stockmodel.population.variation import column, in_years
 
@@ -54,12 +57,12 @@ def _by_fleet(arrays: list[Array]) -> Array:
     return xp.stack(xp.broadcast_arrays(*arrays), axis=1)
 
 
-@derived
-def _selectivity(inputs: Inputs, step: int) -> Array:
+def _in_its_area(inputs: Inputs, step: int, of: Callable[[Fleet], Layer]) -> Array:
+    """By year, fleet and cell."""
     stock, partition = inputs.stock, inputs.stock.partition
     return _by_fleet(
         [
-            partition.cells(at_age(inputs, fleet.selectivity, stock.moment(step)))
+            partition.cells(summed(inputs, of(fleet), stock.moment(step)))
             * partition.pick(area=[fleet.area])
             for fleet in stock.fleets_in(step)
         ]
@@ -67,10 +70,22 @@ def _selectivity(inputs: Inputs, step: int) -> Array:
 
 
 @derived
+def _selectivity(inputs: Inputs, step: int) -> Array:
+    return _in_its_area(inputs, step, lambda fleet: fate(inputs, fleet, "dead"))
+
+
+@derived
 def _per_fish(inputs: Inputs, step: int, in_mass: bool) -> Array:
-    """What one fish adds to each fleet's catch. Fleets that are all alike share a row."""
-    stock = inputs.stock
-    kinds = [(fleet.weight, fleet.in_numbers and not in_mass) for fleet in stock.fleets_in(step)]
+    """What one dead fish adds to each fleet's catch. Fleets that are all alike share a row."""
+    stock, fleets = inputs.stock, inputs.stock.fleets_in(step)
+    if stock.lengths or any(fleet.discards for fleet in fleets):
+
+        def counted(fleet: Fleet) -> Layer:
+            part = "dead" if fleet.is_bycatch else "landed"
+            return fate(inputs, fleet, part, by_mass=in_mass or not fleet.in_numbers)
+
+        return _in_its_area(inputs, step, counted) / (_selectivity(inputs, step) + TINY)
+    kinds = [(fleet.weight, fleet.in_numbers and not in_mass) for fleet in fleets]
     return _by_fleet(
         [
             np.ones((1, stock.partition.size))
@@ -79,6 +94,11 @@ def _per_fish(inputs: Inputs, step: int, in_mass: bool) -> Array:
             for weight, is_counted in (kinds if len(set(kinds)) > 1 else kinds[:1])
         ]
     )
+
+
+@derived
+def _mass(inputs: Inputs, step: int, part: str) -> Array:
+    return _in_its_area(inputs, step, lambda fleet: fate(inputs, fleet, part, by_mass=True))
 
 
 @derived
@@ -107,6 +127,7 @@ def _fishing(inputs: Inputs, step: int, natural: Array) -> Fishing | None:
     stock = inputs.stock
     if not (fleets := stock.fleets_in(step)):
         return None
+    discards = any(fleet.discards for fleet in fleets)
     has_rates = [fleet.rate_years is not None for fleet in fleets]
     return Fishing(
         selectivity=_selectivity(inputs, step),
@@ -116,6 +137,7 @@ def _fishing(inputs: Inputs, step: int, natural: Array) -> Fishing | None:
         natural=natural if stock.baranov else None,
         rate=_by_fleet([_rate(inputs, fleet) for fleet in fleets]) if any(has_rates) else None,
         mass=_per_fish(inputs, step, True) if any(f.in_numbers for f in fleets) else None,
+        fates=Fates(*(_mass(inputs, step, k) for k in Fates._fields)) if discards else None,
     )
 
 
@@ -136,9 +158,9 @@ def _weight(inputs: Inputs) -> Array:
 @derived
 def _spawning(inputs: Inputs) -> Array:
     spawning, partition = inputs.stock.spawning, inputs.stock.partition
-    per_fish = weight_at_age(inputs, spawning.fecundity or spawning.weight, spawning.moment)
-    if spawning.maturity:
-        per_fish = per_fish * share_at_age(inputs, spawning.maturity, spawning.moment)
+    output = weight_layer(inputs, spawning.fecundity or spawning.weight, spawning.moment)
+    mature = share_layer(inputs, spawning.maturity, spawning.moment)
+    per_fish = summed(inputs, times(output, mature), spawning.moment)
     counted = partition.pick(area=spawning.areas, sex=spawning.sexes)
     return partition.cells(per_fish) * (counted * inputs.data["spawning_share"])
 

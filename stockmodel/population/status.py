@@ -70,6 +70,9 @@ def annual_status(stock: Stock, schedule: Schedule, years: Year, b0: Array) -> d
         "exploitation": 1 - escaped,
         "catch_over_ssb": catch / (years.ssb + TINY),
     }
+    if stock.discards:
+        series["dead_catch"] = sum(fleet.dead for fleet in caught.values())
+        series["discards"] = sum(fleet.discarded for fleet in caught.values())
     if stock.baranov:
         series |= {"fishing_mortality": apical, "harvest_fraction_from_f": -jnp.expm1(-apical)}
     if stock.fbar_ages:
@@ -80,6 +83,8 @@ def annual_status(stock: Stock, schedule: Schedule, years: Year, b0: Array) -> d
     if len(caught) > 1:
         for label, fleet in caught.items():
             series |= {f"catch.{label}": fleet.mass, f"exploitation.{label}": fleet.exploitation}
+            if stock.fleet(label).discards:
+                series |= {f"dead_catch.{label}": fleet.dead, f"discards.{label}": fleet.discarded}
             if stock.baranov:
                 series[f"fishing_mortality.{label}"] = fleet.rate
             else:

@@ -59,9 +59,15 @@ class Variation:
 @dataclass(frozen=True)
 class Curve:
     form: Form
-    by_length: bool
-    shift: str | None  # the key of the shift's parameter
-    deviations: Process | None
+    by: str = "age"
+    shift: str | None = None  # the key of the shift's parameter
+    deviations: Process | None = None
+    zero_below: int = 0
+    factors: tuple[tuple["Curve", ...], ...] = ()  # if it is a product of other ogives
+
+    @property
+    def follows_size(self) -> bool:
+        return self.by != "age" or any(c.follows_size for each in self.factors for c in each)
 
 
 Ogive = tuple[Curve, ...]
@@ -94,6 +100,13 @@ class Fleet:
     in_numbers: bool
     rate_years: range | None  # those whose rates are parameters, counted from the model's first
     duration: float
+    retention: Ogive  # none if it lands all that it catches, or nothing
+    discard_mortality: Ogive | float
+    is_bycatch: bool
+
+    @property
+    def discards(self) -> bool:
+        return self.is_bycatch or bool(self.retention)
 
     @property
     def path(self) -> str:
@@ -147,6 +160,7 @@ class Stock:
     spawning: Spawning
     initial: Form
     growth: tuple[Form, ...]
+    lengths: tuple[float, ...]  # the lower edges of the bins of length, if it has any
     length_weight: tuple[Form, ...]
     maturity: Ogive
     mortality_by_age: Ogive
@@ -183,6 +197,13 @@ class Stock:
 
     def moment(self, step: int) -> Moment:
         return Moment(step, self.growth_shares[step])
+
+    @property
+    def discards(self) -> bool:
+        return any(fleet.discards for fleet in self.fleets)
+
+    def fleet(self, label: str) -> Fleet:
+        return next(fleet for fleet in self.fleets if fleet.label == label)
 
     def fleets_in(self, step: int) -> list[Fleet]:
         return [fleet for fleet in self.fleets if fleet.step == step]

@@ -7,7 +7,7 @@ import numpy as np
 from stockmodel.errors import InputError
 from stockmodel.population.growth import of_sex
 from stockmodel.population.stock import Stock
-from stockmodel.spec.future import Future, unfished_rows
+from stockmodel.spec.future import GEAR, Future, unfished_rows
 from stockmodel.spec.resolved import Spec
 from stockmodel.spec.schema.biology import GrowthTable
 from stockmodel.spec.schema.ogives import each_sex
@@ -81,7 +81,7 @@ def _gapless(
 
 def ogive_table(spec: Spec, path: str, stock: Stock, future: Future) -> np.ndarray:
     """Sex x year x age."""
-    carried = future.selectivity if path.startswith("selectivity.") else future.biology
+    carried = future.selectivity if path.startswith(GEAR) else future.biology
     sexes = range(spec.tables[path].value.shape[1])
     tables = (_gapless(spec, path, sex, stock, future, carried) for sex in sexes)
     return np.array([np.vstack([t.unfished, t.known[t.past], t.longer[t.later]]) for t in tables])

@@ -9,6 +9,7 @@ import numpy as np
 from stockmodel.formulas.arrays import TINY, Array, library, normal_cdf, sigmoid
 from stockmodel.population.inputs import Inputs, derived
 from stockmodel.population.stock import Form, Process
+from stockmodel.spec.future import GEAR
 
 
 def placed(values: Array, where: range, length: int, otherwise: float = 0.0) -> Array:
@@ -64,7 +65,7 @@ def carried(inputs: Inputs, rows: Array, path: str) -> Array:
     stock, xp = inputs.stock, library(rows, inputs.data["is_future"])
     if stock.horizon == stock.years or len(rows) == 1:
         return rows
-    kind = "selectivity" if path.startswith(("selectivity.", "index.")) else "biology"
+    kind = "selectivity" if path.startswith((*GEAR, "index.")) else "biology"
     mean = xp.tensordot(inputs.data[f"carried/{kind}"], rows, 1)
     return xp.where(inputs.data["is_future"].reshape(-1, *(1,) * mean.ndim) > 0, mean, rows)
 
@@ -107,7 +108,7 @@ def _trend(inputs: Inputs, effect: Form, value: Array) -> Array:
 
 
 _EFFECTS: dict[str, Callable[[Inputs, Form, Array], Array]] = {
-    "offset": lambda inputs, effect, _: inputs.values[effect.path],
+    "offset": lambda inputs, effect, _: by_year(inputs, effect.path),
     "blocks": _blocks,
     "trend": _trend,
     "covariate": lambda inputs, effect, _: listed(inputs, f"{effect.path}.effect")[:, None],

@@ -119,4 +119,4 @@ def _sees_ssb(config: ModelFile, index: Index) -> bool:
         )
         for view in (index, config.spawning)
     )
-    return seen == spawning and index.measure == "biomass" and not (index.selectivity or index.ages)
+    return seen == spawning and index.measure == "biomass" and index.sees_all

@@ -11,12 +11,13 @@ from stockmodel.formulas.section import as_tuple
 from stockmodel.spec.parameters import Entry, Finding, extremes, lookup, source
 from stockmodel.spec.schema import Keys, ModelFile, sections
 from stockmodel.spec.schema.biology import GrowthTable, Lorenzen
-from stockmodel.spec.schema.ogives import BySex, each_sex
+from stockmodel.spec.schema.ogives import BySex, Product, each_sex
 from stockmodel.spec.tables.fields import MAX_CV
 
 LAPLACE_TERM = "laplace_correction"
 """The component of the objective that the model file does not name."""
 _MAX_LENGTH_CV = 2.0
+_MAX_NESTING = 4
 
 
 def check_size(config: ModelFile) -> Iterator[Finding]:
@@ -34,6 +35,7 @@ def check_model(config: ModelFile, entries: dict[str, Entry]) -> Iterator[Findin
     yield from _growth(config)
     yield from _recruitment(config)
     yield from _mortality(config)
+    yield from _products(config)
     yield from _proportions(config, entries)
     yield from _cvs(entries)
     yield from _objective(config, entries)
@@ -62,6 +64,9 @@ def _labels(config: ModelFile) -> Iterator[Finding]:
         "source": areas,
         "target": areas,
         "selectivity": config.selectivity,
+        "of": config.selectivity,
+        "retention": config.retention,
+        "discard_mortality": config.discard_mortality,
         "fishery": config.fishery,
         "ageing_error": config.ageing_error,
         "weight_at_age": config.weight_at_age,
@@ -175,10 +180,21 @@ def _mortality(config: ModelFile) -> Iterator[Finding]:
             yield (*keys, "ogive"), "A selectivity is called maturity too.", "Rename that one."
 
 
+def _products(config: ModelFile) -> Iterator[Finding]:
+    """Each round settles the products whose factors are settled. Those left lead to a circle."""
+    left = {k: each.of for k, each in config.selectivity.items() if isinstance(each, Product)}
+    for _ in range(_MAX_NESTING):
+        left = {label: of for label, of in left.items() if set(of) & set(left)}
+    for label in left:
+        message = f"It is a factor of itself, or products nest more than {_MAX_NESTING} deep."
+        yield ("selectivity", label, "of"), message, "List the curves themselves."
+
+
 def is_share(entry: Entry) -> bool:
-    """Whether it is a height of the curve of maturity or of a migration."""
+    """Whether it is a height of a curve that gives a share of the fish."""
     keys = entry.keys
-    is_own = keys[0] in ("maturity", "migration") and not {"shift", "deviations"} & set(keys)
+    is_own = keys[0] in ("maturity", "migration", "retention", "discard_mortality")
+    is_own &= not {"shift", "deviations"} & set(keys)
     return is_own and keys[-1] in ("value", "values", "cap", "y0", "y1", "y2")
 
 

@@ -16,6 +16,7 @@ from stockmodel.spec.document import Document
 from stockmodel.spec.observation_tables import observed_mismatches, read_observed
 from stockmodel.spec.schema import Keys, ModelFile, Section, sections
 from stockmodel.spec.schema.biology import GrowthTable, LengthTable
+from stockmodel.spec.schema.observations import MEAN_SIZES, OF_DISCARDS
 from stockmodel.spec.tables.fields import read_years
 from stockmodel.spec.tables.header import YEAR_NAMES
 
@@ -181,6 +182,8 @@ def table_faults_alone(document: Document) -> list[Fault]:
         group = document.content.get(kind)
         for label, section in group.items() if isinstance(group, dict) else ():
             try:
+                if "measure" in section and section["measure"] in (*MEAN_SIZES, *OF_DISCARDS):
+                    continue  # Its columns and values depend on the rest of its section.
                 reference = TableReference.model_validate(section[key])
                 read_table(table_source(document, (kind, label, key), reference), kind, None)
             except InputError as error:

@@ -16,6 +16,8 @@ from stockmodel.spec.schema import ModelFile
 from stockmodel.spec.schema.advice import CARRIED
 
 RECENT_YEARS = 5
+GEAR = ("selectivity.", "retention.", "discard_mortality.")
+"""The paths of the curves that carry on as selectivity does."""
 _NEUTRAL = {"recruitment.year_classes.values": 1.0, "recruitment.deviations.values": 0.0}
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from stockmodel.formulas.ogives.table import Table
+from stockmodel.spec.future import GEAR
 from stockmodel.spec.resolved import Spec
 from stockmodel.spec.schema import sections
 from stockmodel.spec.schema.biology import GrowthTable
@@ -13,7 +14,7 @@ def future_doubts(spec: Spec) -> Iterator[str]:
     ends = [
         int(spec.tables[".".join(keys)].year[-1])
         for keys, _, section in sections(spec.config)
-        if isinstance(section, GrowthTable | Table) and keys[0] != "selectivity"
+        if isinstance(section, GrowthTable | Table) and not ".".join(keys).startswith(GEAR)
     ]
     if population.unfished_years is None and max(ends, default=0) > population.last_year:
         yield (

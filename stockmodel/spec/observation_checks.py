@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from stockmodel.formulas.likelihoods.closed_q import ClosedForm, OnLogs
 from stockmodel.spec.checks import LAPLACE_TERM, outside
+from stockmodel.spec.length_checks import check_lengths
 from stockmodel.spec.parameters import Entry, Finding, source
 from stockmodel.spec.schema import Keys, ModelFile, sections
 from stockmodel.spec.schema.observations import CatchError, Scored
@@ -32,6 +33,7 @@ def check_observations(config: ModelFile, entries: dict[str, Entry]) -> Iterator
     for label, index in config.index.items():
         ages = config.population.ages
         yield from outside(("index", label, "ages"), index.ages or (), ages, "the model's ages")
+    yield from check_lengths(config)
     yield from _labels(config, entries)
     yield from _nuisance(config, entries)
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from stockmodel.errors import suggest
 from stockmodel.spec import tables
+from stockmodel.spec.length_checks import sample_mismatches
 from stockmodel.spec.schema import ModelFile, Section
 from stockmodel.spec.schema.observations import Composition, Index
 
@@ -52,6 +53,7 @@ def observed_mismatches(config: ModelFile, owner: Section, table: Any) -> Iterat
                     message,
                     suggest(label, config.ageing_error),
                 )
+    yield from sample_mismatches(config, owner, table)
     if isinstance(owner, Composition):
         yield from _class_mismatches(config, owner, table)
     else:

@@ -56,16 +56,11 @@ def _origins(spec: Spec) -> Iterator[str]:
 def _loose_ends(spec: Spec) -> Iterator[str]:
     config = spec.config
     parts = [section for _, _, section in sections(config)]
-    for kind, key in (
-        ("selectivity", "selectivity"),
-        ("weight_at_age", "weight_at_age"),
-        ("ageing_error", "ageing_error"),
-    ):
-        used = {getattr(part, key, None) for part in parts} | {
-            getattr(p, "ogive", None) for p in parts
-        }
-        for label in config.composition if kind == "ageing_error" else ():
-            by_sample = spec.tables[f"composition.{label}"].ageing_error
+    for kind in ("selectivity", "retention", "discard_mortality", "weight_at_age", "ageing_error"):
+        used = {getattr(part, key, None) for part in parts for key in (kind, "ogive")}
+        used.update(label for part in parts for label in getattr(part, "of", ()))
+        for table in spec.tables.values() if kind == "ageing_error" else ():
+            by_sample = getattr(table, "ageing_error", None)
             used.update(() if by_sample is None else by_sample.tolist())
         for label in getattr(config, kind):
             if label not in used:
@@ -174,7 +169,7 @@ def _catches(spec: Spec) -> Iterator[str]:
     sizes = {"B0's start": _typical(spec, "recruitment.b0")} if config.recruitment.b0 else {}
     for label, index in config.index.items():
         is_absolute = index.q and index.q.value and not index.power
-        if index.measure == "biomass" and is_absolute and not (index.ages or index.selectivity):
+        if index.measure == "biomass" and is_absolute and index.sees_all:
             sizes[f"index {label}"] = float(
                 np.median(spec.tables[f"index.{label}"].value)
             ) / _typical(spec, f"index.{label}.q")

@@ -87,7 +87,7 @@ def test_a_composition_is_misread_folded_and_padded_by_sample(found):
 def test_each_sex_is_folded_by_itself_and_a_threshold_of_zero_folds_empty_classes():
     classes = [(sex, age) for sex in ("male", "female") for age in range(4)]
     shares = np.array([[0, 0.2, 0.3, 0, 0.4, 0, 0.1, 0], [0, 0.5, 0, 0, 0, 0, 0.3, 0.2]])
-    moved = folded(np.ones((2, 8)), *find_folds(shares, classes, 0.0))
+    moved = folded(np.ones((2, 8)), *find_folds(shares, classes, np.ones(8), 0.0))
     assert moved.tolist() == [[0, 2, 2, 0, 1, 1, 2, 0], [1, 1, 1, 1, 0, 0, 3, 1]]
 
 
@@ -133,7 +133,7 @@ AGED_HEADER = ["year", "n", *AGES]
         ({"index.young.component": "prior_on_recruitment.r0"}, {}, "A prior, a penalty"),
         ({"index.timed.proportion": "middle"}, {}, 'a share from 0 to 1, or "mean"'),
         ({"index.eggs.data": "timed.csv"}, {}, "An index of ssb has no timing"),
-        ({"composition.aged.sum_to_one": False}, {}, "tail_compression and added_constant need"),
+        ({"composition.aged.sum_to_one": False}, {}, "added_constant and unsexed_below need"),
         ({"composition.aged.log_theta": 1}, {}, "goes with the dirichlet_multinomial"),
         ({"ageing_error": {}}, {}, "row 2, column ageing_error"),
         (

@@ -218,6 +218,6 @@ def test_the_synthesis_double_normal_follows_its_formula(seed):
     down = 1 + (special.expit(last) - 1) * (down - 1) / (down[-1] - 1)
     one, two = (1 / (1 + np.exp(-20 * d / (1 + abs(d)))) for d in (age - peak, age - end))
     expected = up * (1 - one) + one * (1 - two + down * two)
-    assert SynthesisDoubleNormal.height(age, *betas, (1, 15), 1.0) == pytest.approx(
-        expected, rel=1e-9
-    )
+    assert SynthesisDoubleNormal.height(
+        age, *betas[:4], (1, 15), 1.0, first, last
+    ) == pytest.approx(expected, rel=1e-9)

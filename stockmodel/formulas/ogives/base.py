@@ -7,7 +7,7 @@ from pydantic import model_validator
 
 from stockmodel.formulas.arrays import Array
 from stockmodel.formulas.parameter import Parameter
-from stockmodel.formulas.section import Axis, Section, Span, Years, inclusive
+from stockmodel.formulas.section import Axis, Section, Span, Whole, Years, inclusive
 from stockmodel.formulas.variation import Correlation, Process
 
 
@@ -56,7 +56,8 @@ class CurveBase(Section):
 
     height: ClassVar[Callable[..., Array]]
 
-    by: Literal["age", "length"] = "age"
+    by: Literal["age", "length", "weight"] = "age"
+    zero_below: Whole = 0  # an age, whatever the curve is by
     shift: Shift | None = None
     deviations: CurveDeviations | None = None
 

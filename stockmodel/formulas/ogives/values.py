@@ -16,6 +16,7 @@ class Values(CurveBase):
     """One value for each of `ages` or `lengths`: zero below them, and the last value above."""
 
     type: Literal["values"]
+    by: Literal["age", "length"] = "age"
     ages: Span | None = None
     lengths: Annotated[list[float], Field(min_length=1, max_length=limits.MAX_LENGTHS)] | None = (
         None

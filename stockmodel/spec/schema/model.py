@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, PlainValidator, model_validator
 
 from stockmodel import limits
 from stockmodel.formulas.parameter import NonNegativeParameter, Parameter
@@ -35,8 +35,9 @@ from stockmodel.spec.schema.biology import (
     MortalityEvent,
     NaturalMortality,
 )
+from stockmodel.spec.schema.lengths import LengthBins, LengthUnit
 from stockmodel.spec.schema.observations import AgeingError, CatchError, Composition, Index
-from stockmodel.spec.schema.ogives import Ogive
+from stockmodel.spec.schema.ogives import Ogive, Selectivity
 from stockmodel.spec.schema.penalties import Penalty
 from stockmodel.spec.schema.recruitment import Initial, Recruitment
 
@@ -59,6 +60,8 @@ class Population(Section):
     unfished_years: Span | None = None
     fbar_ages: Span | None = None
     last_catch_year: Whole | None = None
+    lengths: LengthBins | None = None
+    length_unit: LengthUnit = "cm"
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -124,6 +127,14 @@ class Migration(Section):
     rate: Ogive
 
 
+def _label_or_share(raw: Any) -> float | str:
+    if isinstance(raw, str):
+        return raw
+    if isinstance(raw, bool) or not isinstance(raw, int | float) or not 0 <= raw <= 1:
+        raise ValueError(f"{raw!r:.60} is not allowed. Write a share from 0 to 1, or a label.")
+    return float(raw)
+
+
 class Fishery(Section):
     """Its catch is taken exactly; or, with `f`, its rates are parameters and it has an error."""
 
@@ -139,6 +150,13 @@ class Fishery(Section):
     f: NonNegativeParameter | None = None
     catch_error: CatchError | None = None
     duration: Annotated[float, Field(gt=0, le=1)] = 1.0
+    retention: Label | None = None
+    discard_mortality: Annotated[float | str, PlainValidator(_label_or_share)] = 1.0
+    bycatch: bool = False
+
+    @property
+    def discards(self) -> bool:
+        return self.bycatch or self.retention is not None
 
     @classmethod
     def expand(cls, raw: Any) -> Any:
@@ -156,6 +174,12 @@ class Fishery(Section):
             raise ValueError(
                 'A catch with an error needs its rates estimated. Add f = "estimated".'
             )
+        if self.bycatch and self.retention:
+            raise ValueError("A bycatch fishery lands nothing. Remove retention.")
+        if "discard_mortality" in self.model_fields_set and not self.discards:
+            raise ValueError("Nothing is discarded. Add retention, or remove discard_mortality.")
+        if self.bycatch and self.discard_mortality == 0:
+            raise ValueError("This bycatch kills no fish. Remove it, or raise discard_mortality.")
         return self
 
     def axis(self, key: str, ages: range, years: range) -> Axis | None:
@@ -182,7 +206,9 @@ class ModelFile(Section):
     maturity: Ogive
     fecundity: Ogive | None = None
     migration: Annotated[dict[Label, Migration], FEW] = {}
-    selectivity: Annotated[dict[Label, Ogive], FEW] = {}
+    selectivity: Annotated[dict[Label, Selectivity], FEW] = {}
+    retention: Annotated[dict[Label, Ogive], FEW] = {}
+    discard_mortality: Annotated[dict[Label, Ogive], FEW] = {}
     fishery: Annotated[dict[Label, Fishery], FEW] = {}
     index: Annotated[dict[Label, Index], FEW] = {}
     composition: Annotated[dict[Label, Composition], FEW] = {}

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, PlainValidator, create_model, model_validator
 
+from stockmodel import limits
 from stockmodel.formulas.likelihoods import LIKELIHOODS, Likelihood
 from stockmodel.formulas.parameter import Parameter, PositiveParameter, fixed
 from stockmodel.formulas.section import (
@@ -16,8 +17,11 @@ from stockmodel.formulas.section import (
     Share,
     Span,
     TableReference,
+    Whole,
+    Years,
 )
 from stockmodel.formulas.variation import Varying, VaryingPositive
+from stockmodel.spec.schema.lengths import LengthUnit
 from stockmodel.spec.tables.fields import MAX_CV
 
 
@@ -65,8 +69,49 @@ class Scored(Section):
         return self
 
 
+class Pool(Section):
+    """The samples of `year` stand for the weighted mean over `years`."""
+
+    year: Whole
+    years: Years
+    weights: list[NonNegative] | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.year not in self.years:
+            raise ValueError(f"List every year of the pool in years, {self.year} too.")
+        if self.weights is not None and (
+            len(self.weights) != len(self.years) or not any(self.weights)
+        ):
+            raise ValueError("Give one weight for each of the years, and not all of them 0.")
+        return self
+
+
 class Observation(Scored, View):
+    """Of the catch of `fishery`, or else of what its view sees."""
+
     data: TableReference
+    fishery: Labels | None = None
+    retention: Label | None = None
+    part: Literal["retained", "discarded", "all"] | None = None
+    pools: Annotated[list[Pool], Field(max_length=limits.MAX_YEARS)] = []
+    ageing_error: Label | None = None
+
+    @property
+    def sees_fish(self) -> bool:
+        return True
+
+    @property
+    def sampled_part(self) -> str:
+        return self.part or "retained"
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.fishery and (survey := self.model_fields_set & {*View.model_fields, "retention"}):
+            raise ValueError(f"The fishery settles {', '.join(sorted(survey))}. Remove it here.")
+        if len({pool.year for pool in self.pools}) < len(self.pools):
+            raise ValueError("Two pools have the same year. Keep one.")
+        return self
 
 
 def with_likelihoods(base: type[Scored], kind: str, default: str) -> Any:
@@ -88,13 +133,21 @@ else:
     CatchKeys = with_likelihoods(Scored, "catch", "lognormal")
 
 
-class Index(IndexKeys):
-    """Expected to be q (V + offset)^(1 + power), where V is the `measure`."""
+OF_SERIES = ("ssb", "recruits", "depletion", "year_class_strength")
+OF_DISCARDS = ("discarded_biomass", "discarded_numbers", "discarded_share")
+MEAN_SIZES = ("mean_weight", "mean_length")
+MEASURES = ("biomass", "numbers", *OF_SERIES, "fishing_mortality", *OF_DISCARDS, *MEAN_SIZES)
 
-    measure: Literal[
-        "biomass", "numbers", "ssb", "recruits", "depletion", "year_class_strength"
-    ] = "biomass"
+
+class Index(IndexKeys):
+    """Expected to be q (V + offset)^(1 + power), where V is the `measure`.
+
+    Discards and mean sizes have no q.
+    """
+
+    measure: Literal[MEASURES] = "biomass"  # type: ignore[valid-type]
     ages: Span | None = None
+    age_classes: Years | None = None
     q: VaryingPositive | None = None
     log_q: Varying | None = None
     power: Varying | None = None
@@ -103,46 +156,80 @@ class Index(IndexKeys):
 
     @property
     def sees_fish(self) -> bool:
-        """Whether it samples the fish through its view, or follows one of the stock's series."""
-        return self.measure in ("biomass", "numbers")
+        """Whether it samples fish, or follows one of the stock's series or a fishery's rate."""
+        return self.measure not in (*OF_SERIES, "fishing_mortality")
+
+    @property
+    def sees_all(self) -> bool:
+        """Whether no gear or range of ages picks among the fish."""
+        return not (self.ages or self.selectivity or self.fishery or self.retention)
+
+    @property
+    def sampled_part(self) -> str:
+        return "discarded" if self.measure in OF_DISCARDS else super().sampled_part
+
+    @property
+    def is_mean_size(self) -> bool:
+        return self.measure in MEAN_SIZES
 
     @model_validator(mode="after")
     def _keys_that_apply(self) -> Self:
-        self.exactly_one("q", "log_q")
-        idle = self.model_fields_set & {*View.model_fields, "ages"}
-        if idle and not self.sees_fish:
-            raise ValueError(f"An index of {self.measure} takes no {', '.join(sorted(idle))}.")
-        if self.measure == "numbers" and self.weight_at_age:
-            raise ValueError("An index of numbers takes no weight_at_age.")
+        measure, idle = self.measure, set()
+        if measure in (*OF_DISCARDS, *MEAN_SIZES):
+            idle |= {"q", "log_q", "power"}
+        else:
+            self.exactly_one("q", "log_q")
+        if not self.sees_fish:
+            idle |= {*View.model_fields, "ages", "retention", "part"}
+        if not self.is_mean_size:
+            idle |= {"ageing_error", "age_classes"}
+        idle |= {"fishery"} if measure in OF_SERIES else set()
+        idle |= {"part"} if measure in OF_DISCARDS else set()
+        idle |= {"weight_at_age"} if measure in ("numbers", "mean_length") else set()
+        if idle := idle & self.model_fields_set:
+            raise ValueError(f"An index of {measure} takes no {', '.join(sorted(idle))}.")
+        if measure in (*OF_DISCARDS, "fishing_mortality") and not self.fishery:
+            raise ValueError(f"An index of {measure} is of a fishery. Name it in fishery.")
+        if measure in ("biomass", "numbers") and len(self.fishery or ()) > 1:
+            raise ValueError(f"An index of {measure} follows one fishery's gear. Name one.")
+        if self.law.has_model_spread and not self.is_mean_size:
+            raise ValueError(f"The {self.likelihood} likelihood is for a mean length or weight.")
+        if self.age_classes and self.age_classes != sorted(self.age_classes):
+            raise ValueError("List age_classes, the first age of each, in rising order.")
         return self
 
 
 class Composition(CompositionKeys):
-    """Proportions at age, in the catch of `fishery` or else in a survey."""
+    """Proportions at age or at length."""
 
-    fishery: Labels | None = None
+    by: Literal["age", "length"] = "age"
+    unit: LengthUnit | None = None
+    reshape: bool = True
     plus_group: bool = True
     minus_group: bool = False
+    unsexed_below: Positive | None = None
     sum_to_one: bool = True
-    ageing_error: Label | None = None
     floor: Annotated[float, Field(gt=0, le=0.1)] = 1e-11
     tail_compression: Annotated[float, Field(ge=0, lt=0.5)] | None = None
     added_constant: Annotated[float, Field(ge=0, le=0.1)] = 0.0
 
+    @property
+    def is_reshaped(self) -> bool:
+        return self.by == "length" and self.reshape
+
     @model_validator(mode="after")
     def _keys_that_apply(self) -> Self:
-        given = self.model_fields_set
-        if self.fishery and (survey := given & set(View.model_fields)):
-            raise ValueError(f"The fishery settles {', '.join(sorted(survey))}. Remove it here.")
+        if self.by == "length" and self.ageing_error:
+            raise ValueError("Lengths are not misread as ages are. Remove ageing_error.")
         if self.weight_at_age:
             raise ValueError("A composition is of numbers, and takes no weight_at_age.")
         if self.law.needs_all_classes and not self.sum_to_one:
             raise ValueError(f"With the {self.likelihood} likelihood, leave sum_to_one true.")
-        is_adjusted = self.tail_compression is not None or self.added_constant
+        is_adjusted = self.tail_compression is not None or self.added_constant or self.unsexed_below
         if is_adjusted and not (self.law.is_counted and self.sum_to_one):
             raise ValueError(
-                "tail_compression and added_constant need a likelihood with a sample size n, "
-                "and sum_to_one = true."
+                "tail_compression, added_constant and unsexed_below need a likelihood with a "
+                "sample size n, and sum_to_one = true."
             )
         return self
 

@@ -1,11 +1,11 @@
 """An ogive in the model file: one curve for all fish, or one for each sex."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import Discriminator, Field, Tag
 
 from stockmodel.formulas.ogives import AnyCurve
-from stockmodel.formulas.section import Section
+from stockmodel.formulas.section import Labels, Section
 
 Curve = Annotated[AnyCurve, Field(discriminator="type")]
 
@@ -28,6 +28,21 @@ class CurveBySex(BySex):
 
 
 Ogive = Annotated[Annotated[Curve, BOTH] | Annotated[CurveBySex, BY_SEX], SEXES]
+
+
+class Product(Section):
+    """Other selectivities, multiplied. `normalise` scales the age and the length part to 1."""
+
+    type: Literal["product"]
+    of: Annotated[Labels, Field(max_length=10)]
+    normalise: bool = False
+
+
+Selectivity = Annotated[
+    Annotated[Annotated[AnyCurve | Product, Field(discriminator="type")], BOTH]
+    | Annotated[CurveBySex, BY_SEX],
+    SEXES,
+]
 
 
 def each_sex(path: str, section: Any) -> list[tuple[str, Any]]:
