@@ -66,24 +66,28 @@ def weight_at_length(inputs: Inputs) -> Array:
     return join_sexes([each["a"] * midpoints(stock.lengths)[None] ** each["b"] for each in given])
 
 
-def _share_below(inputs: Inputs, sex: int, moment: Moment, cuts: np.ndarray) -> Array:
+def _key_of_sex(inputs: Inputs, sex: int, moment: Moment, cuts: np.ndarray) -> Array:
     form, mean = of_sex(inputs.stock.growth, sex), size(inputs, sex, moment)
     mean, cv = mean[..., None], (length_cv(inputs, sex, moment) + 0 * mean)[..., None]
-    cdf, xp = NORMAL_CDFS[form.setting("cdf")], library(mean, cv)
-    z = (cuts - mean) / (mean * cv + 1e-12)
-    if form.setting("distribution") != "lognormal":
-        return cdf(z)
-    variance = xp.log1p(cv**2) + 1e-24
-    below = cdf((xp.log(np.maximum(cuts, 1e-12) / mean) + variance / 2) / xp.sqrt(variance))
-    return xp.where(xp.abs(z) > 5, z > 0, below) if form.setting("cdf") == "casal" else below
+    xp = library(mean, cv)
+    z = distance = (cuts - mean) / (mean * cv + 1e-12)
+    if form.setting("distribution") == "lognormal":
+        variance = xp.log1p(cv**2) + 1e-24
+        z = (xp.log(np.maximum(cuts, 1e-12) / mean) + variance / 2) / xp.sqrt(variance)
+    # Differences of the nearer tail keep the digits of a small share, as those of the CDF do not.
+    side = xp.where(z > 0, -1.0, 1.0)
+    tail = side * NORMAL_CDFS[form.setting("cdf")](side * z)
+    if form.setting("cdf") == "casal":
+        tail = xp.where(xp.abs(distance) > 5, 0.0, tail)
+    holds_median = xp.diff(1.0 * (z > 0), axis=-1, prepend=0.0, append=1.0)
+    return holds_median + xp.diff(tail, axis=-1, prepend=0.0, append=0.0)
 
 
 @derived
 def age_length_key(inputs: Inputs, moment: Moment, cuts: tuple[float, ...]) -> Array:
     """Year x sex x age x bin: the shares below the first cut, between cuts, and above the last."""
     sexes = range(inputs.stock.sexes)
-    below = join_sexes([_share_below(inputs, sex, moment, np.array(cuts)) for sex in sexes])
-    return library(below).diff(below, axis=-1, prepend=0.0, append=1.0)
+    return join_sexes([_key_of_sex(inputs, sex, moment, np.array(cuts)) for sex in sexes])
 
 
 def through_key(key: Array, array: Array, to: str) -> Array:
