@@ -6,7 +6,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from stockmodel.formulas.arrays import TINY, Array
-from stockmodel.objective.structure import DataSet, View
+from stockmodel.objective.structure import Composition, DataSet, View
 from stockmodel.population.cycle import Year
 from stockmodel.population.gear import selected
 from stockmodel.population.inputs import Inputs, derived
@@ -92,6 +92,7 @@ def present(inputs: Inputs, years: Year, view: View, data_set: DataSet | None = 
 class Source(NamedTuple):
     numbers: Array  # by cell, before the view picks among them
     view: View
+    picked: Array = None  # those that it picks, if the dynamics have them already
 
 
 def sources(
@@ -106,14 +107,20 @@ def sources(
         return [Source(present(inputs, years, view, data_set), view) for view in data_set.views]
     found = []
     for label, view in zip(data_set.fleets, data_set.views, strict=True):
-        numbers = in_rows(caught[label].present, data_set.drawn)
+        fleet = caught[label]
+        numbers, killed = (in_rows(x, data_set.drawn) for x in (fleet.present, fleet.exposed))
         if at_rate or len(data_set.fleets) > 1:
-            numbers = numbers * (in_rows(caught[label].rate, data_set.drawn) + 1e-30)[:, None]
-        found.append(Source(numbers, view))
+            rate = (in_rows(fleet.rate, data_set.drawn) + 1e-30)[:, None]
+            numbers, killed = numbers * rate, killed * rate
+        is_whole = isinstance(data_set, Composition) and not inputs.stock.fleet(label).discards
+        found.append(Source(numbers, view, killed if is_whole else None))
     return found
 
 
 def at_age(inputs: Inputs, data_set: DataSet, found: list[Source], *sizes: str) -> Array:
     """Their numbers, or the sum of their `sizes`, by sex and true age."""
-    cells = [each.numbers * per_fish(inputs, data_set, each.view, *sizes) for each in found]
+    cells = [
+        numbers * per_fish(inputs, data_set, view, *sizes) if picked is None else picked
+        for numbers, view, picked in found
+    ]
     return inputs.stock.partition.by_sex(sum(cells[1:], start=cells[0]))

@@ -42,8 +42,8 @@ def removals(stock: Stock, schedule: Schedule, years: Year) -> dict[str, Removal
         at_midpoint = 1.0 if stock.baranov else schedule.natural[step]
         present = years.before[step] * (alive * at_midpoint)
         for number, fleet in enumerate(stock.fleets_in(step)):
-            selectivity = fishing.selectivity[..., number, :]
-            exposed = present * selectivity
+            selected = fishing.selectivity[..., number, :] * alive
+            exposed = years.before[step] * (selected * at_midpoint)
             own_unit, available = (
                 (exposed * per_fish[..., number % per_fish.shape[-2], :]).sum(axis=-1)
                 for per_fish in (
@@ -68,7 +68,7 @@ def removals(stock: Stock, schedule: Schedule, years: Year) -> dict[str, Removal
                 asked=asked,
                 taken=taken,
                 capped=taken < asked * (1 - 1e-9),
-                exploitation=rate[..., number] * (selectivity * alive).max(axis=-1),
+                exploitation=rate[..., number] * selected.max(axis=-1),
                 pressure=(total * stock.partition.pick(area=[fleet.area])).max(axis=-1),
             )
     return found

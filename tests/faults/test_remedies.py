@@ -140,7 +140,7 @@ CASES = [
         "n_process",
         {f"{LANDED}.process_cv": None, f"{LANDED}.n_process": 100},
     ),
-    ({f"{LANDED}.theta": 1}, "give both", {f"{LANDED}.likelihood": "dirichlet_multinomial"}),
+    ({f"{LANDED}.theta": 1}, "goes with the", {f"{LANDED}.likelihood": "dirichlet_multinomial"}),
     ({f"{LANDED}.proportion": 0.5}, "Remove it here", {f"{LANDED}.proportion": None}),
     ({f"{SURVEY}.process_cv": 20}, "0.2 for 20%", {f"{SURVEY}.process_cv": 0.2}),
     (
@@ -154,7 +154,13 @@ CASES = [
     ({f"{SURVEY}.q": free(3, 0.1, 2)}, "widen the bounds", {f"{SURVEY}.q.bounds": [0.1, 4]}),
     ({"format": None}, "Add format = 1", {"format": 1}),
     ({"recruitment.male_share": 0.4}, "population.sexes = 2", {"population.sexes": 2}),
-    ({"recruitment.lag": 0}, "Raise the lag", {"recruitment.lag": 1}),
+    (
+        {"recruitment.lag": 0, "recruitment.step": "a", "spawning.step": "b"}
+        | {"cycle": {"steps": ["a", "b"], "natural_mortality": [0.5, 0.5], "ageing": "a"}}
+        | {"fishery.trawl.step": "a", f"{SURVEY}.step": "a"},
+        "Raise the lag",
+        {"recruitment.lag": 1},
+    ),
     ({"recruitment.steepness": None}, "give both", {"recruitment.steepness": 0.8}),
     (
         {"recruitment.deviations": DEVIATIONS | {"method": "penalised", "sigma": free(0.5)}},
