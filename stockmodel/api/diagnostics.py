@@ -86,7 +86,7 @@ class Diagnostics:
         )
 
     def reweight(self, method: str | Sequence[str] = "francis") -> Result:
-        """Iterate weights by "francis" or "n_process", and index errors by "process_cv"."""
+        """Iterate "francis", "mcallister_ianelli" or "n_process"; for indices, "process_cv"."""
         from stockmodel.diagnostics.weighting import reweight
 
         methods = [method] if isinstance(method, str) else list(dict.fromkeys(method))

@@ -106,7 +106,7 @@ def jitter(
 
 @model_command()
 def residuals(model: "stockmodel.Model") -> "stockmodel.Result":
-    """Residuals, SDNR, runs tests and fits to mean age."""
+    """Residuals, SDNR, runs tests and fits to mean age and length."""
     return model.residuals()
 
 
@@ -115,7 +115,10 @@ def reweight(
     model: "stockmodel.Model",
     method: Annotated[
         list[str] | None,
-        typer.Option(help="francis (the default) or n_process, and process_cv. Repeatable."),
+        typer.Option(
+            help="francis (the default), mcallister_ianelli or n_process, and process_cv. "
+            "Repeatable."
+        ),
     ] = None,
 ) -> "stockmodel.Result":
     """Iterate the data weights, and write them as an `extends` file."""

@@ -68,7 +68,8 @@ def differences(specs: dict[str, Spec]) -> dict[str, dict[str, str | None]]:
 
 def _weighting(spec: Spec, keys: Keys, section: Scored) -> Any:
     """All that sets a data set's likelihood function; estimated errors are part of the model."""
-    own = ["likelihood", "weight", "tail_compression", "added_constant", *section.law.model_fields]
+    own = ["likelihood", "weight", "tail_compression", "added_constant", "unsexed_below"]
+    own += section.law.model_fields
     own += ["cv", "sd", "offset"] if isinstance(section, CatchError) else []
     settings = {key: getattr(section, key, None) for key in own}
     for key in own:

@@ -16,12 +16,17 @@ from stockmodel.diagnostics.conditionals import Cell, Observation, conditionals
 from stockmodel.inference.laplace import Inner, Marginal
 from stockmodel.inference.mode import Mode
 from stockmodel.objective.nuisance import held_q
-from stockmodel.objective.replicates import observed_values
+from stockmodel.objective.problem import Problem
+from stockmodel.objective.replicates import PREDICTING, observed_values
 from stockmodel.parallel import single_threaded_algebra
+from stockmodel.spec.length_units import table_units
 
 STRATA, FEWEST_BATCHES, MOST_BATCHES = 32, 12, 96
 AIM, TOLERATED = 0.025, 0.1
 """Monte Carlo standard errors of a residual: where drawing stops, and the most that is shown."""
+
+MOST_LENGTH_CELLS = 2000
+"""With random effects, each residual takes over a thousand runs of the model."""
 
 Year = Callable[[np.ndarray], dict[Cell, Observation]]
 """A year's observations in order, by draw of random effects that are standard normal before it."""
@@ -123,11 +128,13 @@ def _filtered(
         along, slope = ((x[1:] - x[0]) / step for x in (link, density))
         gain = information[0] * np.outer(along, along)
         if not np.isfinite(gain + slope).all():
-            yield cell, np.nan
+            if cell in uniforms:
+                yield cell, np.nan
             continue
         after = Normal(before.precision + gain, before.pull + slope + gain @ centre)
         wider = Normal(identity + (before.precision - identity) / 4, before.pull / 4)
-        yield cell, _mixed(year, cell, [before, wider, after], along, uniforms[cell], random)
+        if cell in uniforms:
+            yield cell, _mixed(year, cell, [before, wider, after], along, uniforms[cell], random)
         before = after if informs else before
 
 
@@ -142,11 +149,19 @@ def _with_random_effects(
     def year(effects: np.ndarray) -> dict[Cell, Observation]:
         rows = np.tile(before.x, (len(effects), 1))
         rows[:, places] += effects @ before.axes.T
-        return conditionals(problem, row, problem.outputs(rows, ("expected/", "value/")))
+        return conditionals(problem, row, problem.outputs(rows, PREDICTING))
 
     after = _given_years_before(mode, row + 1) or before
     centre = np.linalg.solve(before.axes, (after.x - before.x)[places])
     return dict(_filtered(year, centre, uniforms, random))
+
+
+def _too_many(problem: Problem) -> list[str]:
+    """The data sets with lengths, if their residuals would take hours."""
+    paths = table_units(problem.spec)
+    own = [each for each in problem.structure.data_sets if each.table in paths]
+    cells = sum(observed_values(problem, each).size for each in own)
+    return [each.label for each in own] if cells > MOST_LENGTH_CELLS else []
 
 
 @single_threaded_algebra()
@@ -165,10 +180,14 @@ def one_step_ahead(
     }
     outputs = problem.outputs(mode.x[None])
     lost: dict[str, list[int]] = {}
+    is_mixed = (problem.parameters.random & problem.parameters.free).any()
+    skipped = _too_many(problem) if is_mixed else []
     for row in sorted({row for each in data_sets for row in each.rows if row < len(problem.years)}):
         laws = conditionals(problem, row, outputs)
-        uniforms = {cell: random.random() for cell in laws}
-        if (problem.parameters.random & problem.parameters.free).any():
+        uniforms = {cell: random.random() for cell in laws if cell[0] not in skipped}
+        if not uniforms:
+            continue
+        if is_mixed:
             found = _with_random_effects(mode, row, uniforms, drawing)
         else:
             found = {c: _quantile(x.law.share_below(uniforms[c]))[0] for c, x in laws.items()}
@@ -177,6 +196,12 @@ def one_step_ahead(
             if np.isnan(value):
                 lost.setdefault(label, []).append(problem.years[row])
     if warnings is not None:
+        if skipped:
+            warnings.append(
+                f"The one-step-ahead residuals of {', '.join(skipped)} are left out: with random "
+                f"effects, data with lengths may have at most {MOST_LENGTH_CELLS:,} cells. Read "
+                "the Pearson residuals there."
+            )
         warnings += [
             f"{len(years)} one-step-ahead residuals of {label} are left out, in "
             f"{', '.join(map(str, sorted(set(years))))}: they could not be worked out to within "

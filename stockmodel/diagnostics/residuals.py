@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from stockmodel.diagnostics.means import Means, by_year, middles
 from stockmodel.diagnostics.refit import Findings
 from stockmodel.formulas.arrays import TINY
 from stockmodel.inference.mode import Mode
@@ -23,7 +24,7 @@ class Fitted(NamedTuple):
     standardised: np.ndarray
     is_kept: np.ndarray  # false for a class that is folded into another
     is_scored: np.ndarray  # by sample
-    classes: tuple[tuple[Any, Any], ...]
+    table: Any
     is_counted: bool
 
     @property
@@ -43,14 +44,15 @@ def fitted(problem: Problem, data_set: DataSet, outputs: dict[str, np.ndarray]) 
         standardised[0],
         found.is_kept,
         found.is_scored,
-        getattr(problem.spec.tables[data_set.table], "classes", ((None, None),)),
+        problem.spec.tables[data_set.table],
         law.is_counted,
     )
 
 
-def mean_ages(fit: Fitted) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Observed and expected mean age by sample, over both sexes, and the mean's standard error."""
-    ages, total = np.array([age for _, age in fit.classes]), fit.expected.sum(axis=1, keepdims=True)
+def mean_sizes(fit: Fitted) -> Means:
+    """Mean age or length over both sexes: by sample, or for ages given length by year."""
+    table, count = fit.table, len(fit.observed)
+    sizes, total = middles(table), fit.expected.sum(axis=1, keepdims=True)
     observed, expected = (
         fit.observed / fit.observed.sum(axis=1, keepdims=True),
         fit.expected / total,
@@ -59,8 +61,28 @@ def mean_ages(fit: Fitted) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     if fit.is_counted:  # Each class has E (1 - E) / N.
         spread = (fit.expected * (1 - fit.expected)).sum(axis=1, keepdims=True)
         variance = expected * fit.variance.sum(axis=1, keepdims=True) / (spread + TINY)
-    squares = (ages - (expected @ ages)[:, None]) ** 2
-    return observed @ ages, expected @ ages, np.sqrt((variance * squares).sum(axis=1) + TINY)
+    squares = (sizes - (expected @ sizes)[:, None]) ** 2
+    error = np.sqrt((variance * squares).sum(axis=1) + TINY)
+    means = Means(observed @ sizes, expected @ sizes, error, fit.is_scored)
+    if table.min_length is None:
+        return means
+    fish = table.n if fit.is_counted else np.ones(len(table.year))
+    if table.weight is not None:
+        fish = fish * np.where(table.weight > 0, table.weight, 1)
+    return by_year(means, table.year[:count], fish[:count])
+
+
+def _mean_rows(problem: Problem, data_set: DataSet, means: Means) -> list[dict[str, Any]]:
+    columns = {key: getattr(means, key) for key in ("observed", "expected", "se", "residual")}
+    table = problem.spec.tables[data_set.table]
+    if table.min_length is None:
+        return sample_rows(problem, data_set, columns)
+    if table.weight is not None:
+        columns = {"scored": means.is_scored.astype(int)} | columns
+    return [
+        {"data_set": data_set.label, "year": year} | {k: x[row].item() for k, x in columns.items()}
+        for row, year in enumerate(np.unique(table.year)[: len(means.se)].tolist())
+    ]
 
 
 def runs_test(residuals: np.ndarray) -> float | None:
@@ -86,7 +108,7 @@ def residuals(mode: Mode, seed: int) -> Findings:
     warnings: list[str] = []
     outputs, ahead = problem.outputs(mode.x[None]), one_step_ahead(mode, seed, warnings)
     rows: list[dict[str, Any]] = []
-    ages: list[dict[str, Any]] = []
+    mean_tables: dict[str, list[dict[str, Any]]] = {"mean_age": []}
     statistics = {}
     for data_set in problem.structure.data_sets:
         label, fit = data_set.label, fitted(problem, data_set, outputs)
@@ -97,23 +119,24 @@ def residuals(mode: Mode, seed: int) -> Findings:
         columns = {"observed": fit.observed, "expected": reported, "pearson": pearson}
         columns |= {"normalised": fit.standardised, "one_step_ahead": one_step}
         rows += class_rows(problem, data_set, columns)
-        by_sample = fit.standardised[:, 0]
-        if is_composition := isinstance(data_set, Composition):
-            observed, expected, error = mean_ages(fit)
-            by_sample = (observed - expected) / error
-            means = {"observed": observed, "expected": expected, "se": error, "residual": by_sample}
-            ages += sample_rows(problem, data_set, means)
+        series, spreads = fit.standardised[fit.is_judged, 0], {}
+        if isinstance(data_set, Composition):
+            means, name = mean_sizes(fit), "mean_length" if fit.table.by_length else "mean_age"
+            series = means.residual[means.is_scored | ~means.is_scored.any()]
+            spreads[f"sd_{name}"] = _sd(series)
+            mean_tables.setdefault(name, []).extend(_mean_rows(problem, data_set, means))
         judged = fit.is_kept & fit.is_judged[:, None]
         statistics[label] = {
             "observations": int(judged.sum()),
             "sdnr": _sd(fit.standardised[judged]),
             "sd_one_step_ahead": _sd(one_step[judged]),
-            "sd_mean_age": _sd(by_sample[fit.is_judged]) if is_composition else None,
-            "runs_test_p": runs_test(by_sample[fit.is_judged]),
+            "sd_mean_age": None,
+            **spreads,
+            "runs_test_p": runs_test(series),
         }
     listed = [{"data_set": label, **found} for label, found in statistics.items()]
     return Findings(
         {"data_sets": statistics},
-        {"statistics": listed, "residuals": rows, "mean_age": ages},
+        {"statistics": listed, "residuals": rows, **mean_tables},
         warnings,
     )

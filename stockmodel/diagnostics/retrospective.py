@@ -10,6 +10,7 @@ from stockmodel.diagnostics.refit import Findings
 from stockmodel.errors import refuse
 from stockmodel.inference.mode import Mode, find_mode
 from stockmodel.objective.problem import Problem
+from stockmodel.objective.sample_rows import is_abundance
 from stockmodel.spec.resolved import Spec
 
 _SERIES = ("ssb", "percent_b0", "recruitment", "exploitation", "fishing_mortality")
@@ -50,10 +51,9 @@ def retrospective(mode: Mode, peels: int, batch: Batch) -> Findings:
         pairs = [(run["series"][name][0][-1], full[end - years[0]]) for end, run in good.items()]
         ratios = [peeled / whole - 1 for peeled, whole in pairs if whole]
         rho[name] = float(np.mean(ratios)) if ratios else None
-    hindcasts = [row for label in spec.config.index for row in _hindcasts(spec, label, good)]
-    skill = {
-        label: _skill([r for r in hindcasts if r["index"] == label]) for label in spec.config.index
-    }
+    labels = [label for label, index in spec.config.index.items() if is_abundance(index.measure)]
+    hindcasts = [row for label in labels for row in _hindcasts(spec, label, good)]
+    skill = {label: _skill([r for r in hindcasts if r["index"] == label]) for label in labels}
     fits = [
         {"end_year": end} | {key: run.get(key) for key in ("converged", "objective", "b0")}
         for end, run in runs.items()

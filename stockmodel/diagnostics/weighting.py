@@ -7,7 +7,7 @@ import numpy as np
 from scipy import optimize
 
 from stockmodel.diagnostics.refit import Findings
-from stockmodel.diagnostics.residuals import fitted, mean_ages
+from stockmodel.diagnostics.residuals import fitted, mean_sizes
 from stockmodel.errors import refuse, suggest
 from stockmodel.inference.mode import Mode, find_mode
 from stockmodel.objective.data_sets import section_of
@@ -35,12 +35,27 @@ def _limit(problem: Problem, data_set: DataSet, key: str) -> float:
 
 
 def francis(problem: Problem, data_set: DataSet, outputs: Outputs) -> float:
-    """TA1.8 of Francis (2011): the weight at which the mean-age residuals have a variance of 1."""
+    """TA1.8 of Francis (2011): the weight at which residuals of the mean have a variance of 1."""
+    means = mean_sizes(fitted(problem, data_set, outputs))
+    return _weight_for(problem, data_set, np.var(means.residual[means.is_scored], ddof=1))
+
+
+def mcallister_ianelli(problem: Problem, data_set: DataSet, outputs: Outputs) -> float:
+    """The harmonic mean of the samples' effective sizes over their stated ones.
+
+    A sample's effective size is the sum of E (1 - E) over that of (O - E)^2.
+    """
     fit = fitted(problem, data_set, outputs)
-    observed, expected, error = (values[fit.is_scored] for values in mean_ages(fit))
-    weight = section_of(problem.spec, data_set).weight
-    variance = np.var((observed - expected) / error, ddof=1) / weight
-    return 1 / max(variance, 1 / LIMITS["weight"])
+    squares, variance = (
+        (values * fit.is_kept).sum(axis=1)[fit.is_scored]
+        for values in ((fit.observed - fit.expected) ** 2, fit.variance)
+    )
+    return _weight_for(problem, data_set, np.mean(squares[variance > 0] / variance[variance > 0]))
+
+
+def _weight_for(problem: Problem, data_set: DataSet, variance: Any) -> float:
+    """The weight that brings a variance of residuals, at the present weight, to 1."""
+    return 1 / max(variance / section_of(problem.spec, data_set).weight, 1 / LIMITS["weight"])
 
 
 def n_process(problem: Problem, data_set: DataSet, outputs: Outputs) -> float:
@@ -64,6 +79,8 @@ def process_cv(problem: Problem, data_set: DataSet, outputs: Outputs) -> float:
     """The process error that maximises the index's likelihood: a cv, or an s.d. to add."""
     fit, law, key = fitted(problem, data_set, outputs), data_set.law, _key(data_set, "process_cv")
     spread, weight = (problem.data[f"{kind}/{data_set.path}"] for kind in ("spread", "weight"))
+    if law.has_model_spread:
+        spread = outputs[f"spread/{data_set.label}"].reshape(spread.shape)
 
     def objective(extra: float) -> float:
         errors = law.errors(spread, dict(data_set.likelihood.settings) | {key: extra})
@@ -78,6 +95,7 @@ def process_cv(problem: Problem, data_set: DataSet, outputs: Outputs) -> float:
 
 METHODS: dict[str, Callable[[Problem, DataSet, Outputs], float]] = {
     "francis": francis,
+    "mcallister_ianelli": mcallister_ianelli,
     "n_process": n_process,
     "process_cv": process_cv,
 }
@@ -85,7 +103,9 @@ METHODS: dict[str, Callable[[Problem, DataSet, Outputs], float]] = {
 
 def _key(data_set: DataSet, method: str) -> str:
     """The key that a method sets."""
-    return "weight" if method == "francis" else data_set.law.process_key or ""
+    return (
+        "weight" if method in ("francis", "mcallister_ianelli") else data_set.law.process_key or ""
+    )
 
 
 def _targets(problem: Problem, methods: list[str]) -> tuple[list[tuple[DataSet, str]], list[str]]:
@@ -93,8 +113,9 @@ def _targets(problem: Problem, methods: list[str]) -> tuple[list[tuple[DataSet, 
     for method in methods:
         if method not in METHODS:
             raise refuse("method", f"There is no method '{method}'.", suggest(method, METHODS))
-    if {"francis", "n_process"} <= set(methods):
-        raise refuse("method", "francis and n_process both weight compositions.", "Choose one.")
+    if len(rivals := [each for each in METHODS if each in methods and each != "process_cv"]) > 1:
+        message = f"{rivals[0]} and {rivals[1]} both weight compositions."
+        raise refuse("method", message, "Choose one.")
     targets, skipped, spec = [], [], problem.spec
     structure = problem.structure
     for data_set in (*structure.indices, *structure.compositions):
@@ -104,6 +125,8 @@ def _targets(problem: Problem, methods: list[str]) -> tuple[list[tuple[DataSet, 
             suits = law.process_key and (method == "process_cv" or law.is_counted)
             has_constant = dict(data_set.likelihood.settings).get("constant", True)
             scored = np.count_nonzero(problem.data[f"weight/{path}"])
+            is_pooled = method == "francis" and spec.tables[path].min_length is not None
+            years = np.unique(np.array(data_set.rows)[problem.data[f"weight/{path}"] > 0])
             reasons = {
                 f"its likelihood is {data_set.likelihood.kind}": not suits,
                 "its process error is estimated or tied": entry and entry.parameter.value is None,
@@ -111,6 +134,7 @@ def _targets(problem: Problem, methods: list[str]) -> tuple[list[tuple[DataSet, 
                 "it has under three years": len(data_set.rows) < 3,
                 "its weight is 0": not scored,
                 "it has under three samples with any weight": scored < 3,
+                "it has under three years with any weight": is_pooled and len(years) < 3,
             }
             if why := [reason for reason, applies in reasons.items() if applies]:
                 skipped.append(f"{data_set.label} is left as it is: {why[0]}.")
@@ -119,7 +143,7 @@ def _targets(problem: Problem, methods: list[str]) -> tuple[list[tuple[DataSet, 
     if "process_cv" in methods:
         skipped += [f"{each.label} is left as it is: it is a catch." for each in structure.catches]
     if not targets:
-        uses = "francis and n_process need a multinomial composition, and process_cv an index."
+        uses = "process_cv needs an index, and the other methods a multinomial composition."
         raise refuse("method", "It applies to none of the data sets.", " ".join([*skipped, uses]))
     return targets, skipped
 

@@ -12,6 +12,9 @@ from stockmodel.objective.structure import Catch, Composition, DataSet, Index
 
 Outputs = dict[str, np.ndarray]
 
+PREDICTING = ("expected/", "value/", "spread/")
+"""The kinds of output that `predicted` needs."""
+
 
 class Predicted(NamedTuple):
     """The samples that a problem keeps. Arrays end in samples x classes, or broadcast to that."""
@@ -57,7 +60,10 @@ def errors_of(problem: Problem, data_set: DataSet, outputs: Outputs) -> Terms:
     """The errors of every sample, with a leading axis of draws where they follow a parameter."""
     form = data_set.likelihood
     keys = {key: outputs[f"value/{form.path}.{key}"].reshape(-1, 1, 1) for key in form.keys}
-    return data_set.law.errors(problem.data[f"spread/{form.path}"], keys | dict(form.settings))
+    spread = problem.data[f"spread/{form.path}"]
+    if data_set.law.has_model_spread:
+        spread = outputs[f"spread/{data_set.label}"].reshape(-1, *spread.shape)
+    return data_set.law.errors(spread, keys | dict(form.settings))
 
 
 def predicted(problem: Problem, data_set: DataSet, outputs: Outputs) -> Predicted:

@@ -20,9 +20,10 @@ from stockmodel.spec.resolved import Spec
 _BY_FIGURE = {
     "Data": ("coverage", "catch(?!_fits)"),
     "The stock": ("spawning_biomass", "recruitment", "exploitation", "fbar", "f_at_age", "phase"),
-    "Fits to the data": ("index", "catch_fits", "composition"),
+    "Fits to the data": ("index", "catch_fits", "discarded_fits", "mean_fits", "composition"),
     "Biology and selectivity": (
         "selectivity",
+        "retention",
         "maturity",
         "growth",
         "weight_at_age",

@@ -6,7 +6,12 @@ import numpy as np
 
 from stockmodel.inference.sampling.sampler import Draws
 from stockmodel.objective.problem import Problem, group
-from stockmodel.objective.replicates import kept_years, observed_values, scored_replicate
+from stockmodel.objective.replicates import (
+    PREDICTING,
+    kept_years,
+    observed_values,
+    scored_replicate,
+)
 from stockmodel.objective.sample_rows import sample_names
 from stockmodel.results.estimates import named_entries, places_of, quantity_names, series_years
 from stockmodel.results.netcdf import Arrays, distinct_names, saved_name, variable_name
@@ -15,6 +20,8 @@ from stockmodel.results.record import Record
 DRAW = ("chain", "draw")
 Outputs = dict[str, np.ndarray]
 Axes = dict[str, Any]
+
+_MOST_AT_ONCE, _MOST_REPLICATED = 5_000_000, 50_000_000  # values
 
 
 def _dimensions(arrays: Arrays, owner: str, axes: Axes) -> tuple[str, ...]:
@@ -70,18 +77,27 @@ def statistics_group(draws: Draws, method: str) -> Arrays:
     return arrays
 
 
-def _replicates(problem: Problem, draws: Draws, outputs: Outputs, seed: int) -> Outputs:
-    """Expected compositions are large, so they are worked out a part at a time."""
+def _replicates(
+    problem: Problem, draws: Draws, outputs: Outputs, seed: int
+) -> tuple[Outputs, list[int]]:
+    """With the draws of each chain that they come from: fewer than all, if the data are many.
+
+    Expected compositions are large, so they are worked out a part at a time.
+    """
     random, rows = np.random.default_rng([seed, 1]), draws.rows
+    cells = sum(observed_values(problem, each).size for each in problem.structure.data_sets)
+    every = np.arange(len(rows)).reshape(draws.x.shape[:2])
+    chosen = every[:, :: max(1, -(-len(rows) * cells // _MOST_REPLICATED))]
+    at_once = min(1000, _MOST_AT_ONCE // (cells + 1) + 1)
     known = [key for key in outputs if key.startswith("expected/")]
     parts: dict[str, list[np.ndarray]] = {}
-    for part in np.array_split(np.arange(len(rows)), -(-len(rows) // 1000)):
-        expected = problem.outputs(rows[part], ("expected/", "value/"))
+    for part in np.array_split(chosen.ravel(), -(-chosen.size // at_once)):
+        expected = problem.outputs(rows[part], PREDICTING)
         expected |= {key: outputs[key][part] for key in known}
         for each in problem.structure.data_sets:
             new = scored_replicate(problem, each, expected, random).astype(np.float32)
             parts.setdefault(each.label, []).append(new)
-    return {label: np.concatenate(each) for label, each in parts.items()}
+    return {label: np.concatenate(each) for label, each in parts.items()}, chosen[0].tolist()
 
 
 def data_groups(
@@ -99,13 +115,14 @@ def data_groups(
             labels = zip(years, names, strict=True)
             axes = {f"{stem}_sample": [f"{year} {name or ''}".strip() for year, name in labels]}
         if classes := getattr(table, "classes", None):
-            axes[f"{stem}_age"] = [f"{sex} {age}" if sex else age for sex, age in classes]
+            axis = f"{stem}_{'length' if table.by_length else 'age'}"
+            axes[axis] = [f"{sex} {edge:g}" if sex else edge for sex, edge in classes]
         dimensions[each.label] = _dimensions(observed, each.label, axes)
     variables = distinct_names(dimensions, [*DRAW, *observed.labels])
 
     pointwise, predictive = _by_draw(draws), _by_draw(draws)
     predictive.labels |= observed.labels
-    replicates = _replicates(problem, draws, outputs, seed)
+    replicates, predictive.labels["draw"] = _replicates(problem, draws, outputs, seed)
     for each in data_sets:
         name, own = variables[each.label], dimensions[each.label]
         pointwise.labels[own[0]] = observed.labels[own[0]]

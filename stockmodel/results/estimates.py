@@ -1,5 +1,6 @@
 """Lays out a model's outputs, at an estimate or over draws, as a summary and tidy tables."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,10 @@ from stockmodel.objective.nuisance import with_own_errors
 from stockmodel.objective.problem import Problem, group
 from stockmodel.objective.replicates import predicted
 from stockmodel.objective.sample_rows import class_rows
+from stockmodel.population.lengths import bin_edges
 from stockmodel.results.record import heading
 from stockmodel.results.tidy import Table
+from stockmodel.spec.length_units import table_units
 from stockmodel.spec.parameters import Entry
 
 Statistics = dict[str, dict[str, np.ndarray]]
@@ -44,10 +47,13 @@ def with_interval(cell: dict[str, Any], is_positive: bool) -> dict[str, Any]:
 
 def problem_heading(problem: Problem, seed: int | None) -> dict[str, Any]:
     spec, population = problem.spec, problem.spec.config.population
+    units = {"mass": population.mass_unit, "numbers": population.number_unit}
+    if population.lengths or table_units(spec):
+        units["length"] = population.length_unit
     return heading(spec.name, spec.notes, spec.input_hash, seed) | {
         "title": spec.config.title,
         "years": [problem.years[0], problem.years[-1]],
-        "units": {"mass": population.mass_unit, "numbers": population.number_unit},
+        "units": units,
     }
 
 
@@ -156,22 +162,36 @@ def fits_table(problem: Problem, outputs: dict[str, np.ndarray]) -> Table:
             "expected": outputs[f"expected/{data_set.label}"][: shape[0]].reshape(shape),
             data_set.law.column: np.broadcast_to(found.errors["spread"], (1, *shape))[0],
         }
+        if data_set.law.has_model_spread:
+            fish = problem.spec.tables[data_set.table].n[: shape[0], None]
+            columns |= {"sd": columns["n"], "n": fish}
         rows += class_rows(problem, data_set, columns)
     return rows
 
 
 def at_age_table(problem: Problem, outputs: dict[str, np.ndarray]) -> Table:
+    return _schedules(problem, outputs, "age", problem.structure.stock.ages)
+
+
+def at_length_table(problem: Problem, outputs: dict[str, np.ndarray]) -> Table:
+    """Each length is the midpoint of one of the population's bins."""
+    edges = np.array(bin_edges(problem.structure.stock.lengths))
+    return _schedules(problem, outputs, "length", ((edges[1:] + edges[:-1]) / 2).tolist())
+
+
+def _schedules(
+    problem: Problem, outputs: dict[str, np.ndarray], axis: str, places: Sequence[float]
+) -> Table:
     """Year and sex are empty where a quantity does not vary with them."""
     rows: Table = []
-    for name, values in group(outputs, "at_age").items():
+    for name, values in group(outputs, f"at_{axis}").items():
         years = problem.years if len(values) > 1 else [None]
         sexes = ("male", "female") if values.shape[1] > 1 else (None,)
-        ages = problem.structure.stock.ages
-        spread = np.broadcast_to(values, (*values.shape[:2], len(ages))).tolist()
+        spread = np.broadcast_to(values, (*values.shape[:2], len(places))).tolist()
         rows += [
-            {"quantity": name, "year": year, "sex": sex, "age": age, "value": value}
+            {"quantity": name, "year": year, "sex": sex, axis: place, "value": value}
             for year, by_sex in zip(years, spread, strict=False)
-            for sex, by_age in zip(sexes, by_sex, strict=True)
-            for age, value in zip(ages, by_age, strict=True)
+            for sex, by_place in zip(sexes, by_sex, strict=True)
+            for place, value in zip(places, by_place, strict=True)
         ]
     return rows

@@ -14,6 +14,7 @@ from stockmodel.progress import working
 from stockmodel.results.estimates import (
     HEADLINE,
     at_age_table,
+    at_length_table,
     fits_table,
     parameter_file,
     problem_heading,
@@ -47,6 +48,8 @@ def _with_tables(record: Record, problem: Problem, outputs: Outputs) -> Record:
         "fits": fits_table(problem, outputs),
         "at_age": at_age_table(problem, outputs),
     }
+    if problem.spec.config.population.lengths:
+        record.tables["at_length"] = at_length_table(problem, outputs)
     return record
 
 

@@ -90,6 +90,7 @@ def _class_mismatches(
         yield "header", f"Its lengths are in {table.unit}, but unit is {stated}.", "Mend one."
     if not table.by_length and (stray := [age for age in reached if age not in ages]):
         remedy = "Add it to the nearest age that the model has, or widen the model's ages."
+        remedy += ' If these are lengths, set by = "length".' * (2 * len(stray) > len(reached))
         yield "header", f"Age {stray[0]} is outside the model's {ages[0]}-{ages[-1]}.", remedy
     if table.classes[0][0] and config.population.sexes == 1:
         yield "header", "It is by sex, but the model has one sex.", "Sum the sexes."

@@ -9,6 +9,7 @@ from stockmodel.formulas.section import as_tuple
 from stockmodel.formulas.variation import Covariate, Varying
 from stockmodel.spec.checks import vague_priors
 from stockmodel.spec.future_doubts import future_doubts
+from stockmodel.spec.length_units import unit_doubts
 from stockmodel.spec.outliers import odd_values, stray_in_covariate
 from stockmodel.spec.parameters import source
 from stockmodel.spec.resolved import Spec
@@ -24,6 +25,8 @@ _FISH = {"fish": 1.0, "thousands": 1e3, "millions": 1e6}
 def doubts(spec: Spec) -> Iterator[str]:
     yield from spec.document.warnings
     yield from islice(chain(_weights(spec, 0), _weights(spec, -1)), 1)
+    if largest := max(_largest(spec, 0), _largest(spec, -1)):
+        yield from unit_doubts(spec, largest)
     yield from _catches(spec)
     yield from future_doubts(spec)
     yield from odd_values(spec)
@@ -119,6 +122,14 @@ def _typical(spec: Spec, path: str) -> float:
     return max(as_tuple(parameter.numbers()[0]))
 
 
+def _largest(spec: Spec, sex: int) -> float:
+    """About the size of an old fish, or 0 if that is not known."""
+    path, form = each_sex("growth", spec.config.growth)[sex]
+    if key := {"von_bertalanffy": "linf", "schnute": "y2", "weights": "values"}.get(form.type):
+        return _typical(spec, f"{path}.{key}")
+    return float(spec.tables[path].value.max()) if path in spec.tables else 0.0
+
+
 def _weights(spec: Spec, sex: int) -> Iterator[str]:
     """Fish are about as dense as water, which ties weight to length whatever the species."""
     config = spec.config
@@ -126,11 +137,9 @@ def _weights(spec: Spec, sex: int) -> Iterator[str]:
         return
     grams = _GRAMS[config.population.mass_unit] / _FISH[config.population.number_unit]
     allometry = each_sex("length_weight", config.length_weight)[sex][0]
-    path, form = each_sex("growth", config.growth)[sex]
-    key = {"von_bertalanffy": "linf", "schnute": "y2", "weights": "values"}.get(form.type)
-    if config.spawning.weight_at_age or not (key or path in spec.tables):
+    size = _largest(spec, sex)
+    if config.spawning.weight_at_age or not size:
         return
-    size = _typical(spec, f"{path}.{key}") if key else float(spec.tables[path].value.max())
     units = f"{config.population.mass_unit} (numbers are in {config.population.number_unit})"
     if config.length_weight is None:
         if not 0.3 < size * grams < 1e6:
@@ -143,11 +152,13 @@ def _weights(spec: Spec, sex: int) -> Iterator[str]:
             * np.float64(size) ** _typical(spec, f"{allometry}.b")
         )
     # Fulton's condition factor, with lengths in cm; or in mm, if no fish is that many cm.
-    factors = [100 * weight / (size / scale) ** 3 for scale in ((1, 10) if size > 150 else (1,))]
+    unit = config.population.length_unit
+    scales = (10,) if unit == "mm" else (1, 10) if size > 150 else (1,)
+    factors = [100 * weight / (size / scale) ** 3 for scale in scales]
     if not any(0.03 < factor < 20 for factor in factors):
         yield (
-            f"A fish of {size:.3g} cm weighs {weight:,.3g} g, which looks a thousand times off. "
-            f"length_weight.a should give {units}, from length in cm."
+            f"A fish of {size:.3g} {unit} weighs {weight:,.3g} g, which looks a thousand times "
+            f"off. length_weight.a should give {units}, from length in {unit}."
         )
 
 

@@ -18,7 +18,9 @@ MEASURED = [
     ("normal", 0.06, {"process_cv": 0.08}, lambda e: stats.norm(e, 0.1 * e)),
     ("log_sd", 0.3, {"extra_sd": 0.1, "constant": True}, lambda e: stats.lognorm(0.4, 0, e)),
     ("normal_sd", 3.0, {"extra_sd": 1.0, "constant": True}, lambda e: stats.norm(e, 4)),
+    ("sampled_mean", 3.0, {"extra_sd": 1.0, "constant": True}, lambda e: stats.norm(e, 4)),
 ]
+STUDENT = ("student_t", "log_student_t")
 DIRICHLET = "dirichlet_multinomial"
 COUNTED = [
     ("multinomial", 40.0, {"relative": False}, lambda e: stats.multinomial(40, e)),
@@ -55,7 +57,7 @@ def made(name, spread, keys):
 
 
 def test_every_likelihood_has_a_case():
-    assert {case[0] for case in MEASURED + COUNTED} == set(LIKELIHOODS)
+    assert {case[0] for case in MEASURED + COUNTED} | set(STUDENT) == set(LIKELIHOODS)
 
 
 @each(MEASURED)
@@ -107,6 +109,23 @@ def test_counted_draws_are_as_frequent_as_their_score_says(name, spread, keys, o
     assert stats.chi2.sf(((seen - wanted) ** 2 / wanted)[common].sum(), common.sum()) > 0.01
 
 
+@pytest.mark.parametrize("name", STUDENT)
+@pytest.mark.parametrize("degrees", [1.0, 4.0, 30.0])
+def test_students_t_is_scipys(name, degrees):
+    law, errors = made(name, 0.3, {"degrees": degrees, "extra_sd": 0.1, "constant": True})
+    scaled = np.log if name.startswith("log") else np.asarray
+    observed, expected = np.array([[4.3]]), np.array([[3.0], [4.0], [5.5]])
+    scipys = stats.t(degrees, scaled(expected[:, 0]), 0.4)
+    found = law.score(law.prepare(errors, observed), expected)
+    np.testing.assert_allclose(found - stats.t.logpdf(0, degrees), -scipys.logpdf(scaled(4.3)))
+    (conditional,) = law.conditionals(errors, observed[0], expected, 1.0)
+    np.testing.assert_allclose(conditional.share_below(0.5), scipys.cdf(scaled(4.3)))
+    drawn = law.simulate(errors, np.full((20_000, 1), 4.0), 4.0, np.random.default_rng(1))
+    assert stats.kstest(scaled(drawn[:, 0]), stats.t(degrees, scaled(4.0), 0.2).cdf).pvalue > 0.01
+    if degrees > 2 and scaled is np.asarray:
+        np.testing.assert_allclose(law.variance(errors, expected, 1.0)[:, 0], scipys.var())
+
+
 def test_a_relative_multinomial_is_n_times_the_divergence():
     law, errors = made("multinomial", 40.0, {"relative": True})
     prepared = law.prepare(errors, COUNTS / 40)
@@ -121,7 +140,7 @@ def test_without_its_constant_a_score_is_half_a_square(name, z):
     assert found == pytest.approx(z**2 / 2)
 
 
-@each(MEASURED)
+@each([case for case in MEASURED if LIKELIHOODS[case[0]].closed_q])
 def test_the_closed_form_of_q_follows_the_score(name, spread, keys, other):
     law = LIKELIHOODS[name]
     errors = law.errors(spread * np.array([[1.0], [2.0], [0.5]]), keys)

@@ -28,6 +28,7 @@ def means(text, spread="n", measure="mean_length"):
     ("header", "unit"),
     [
         ("20;22;24", None),
+        ("2.0E+01;22.0;24,0", None),
         ("L20;L22;L24+", None),
         ("X20;X22;X24.", None),
         ("20-22;22-24;24-26", None),

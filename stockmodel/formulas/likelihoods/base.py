@@ -51,11 +51,6 @@ class Likelihood(Section):
         """Raise ValueError if the keys that a data set gives do not go together."""
 
     @classmethod
-    def omitted(cls, keys: dict[str, Any]) -> float:
-        """What each sample's score leaves out, beyond the log(2 pi) / 2 that a normal one does."""
-        return 0.0
-
-    @classmethod
     def errors(cls, spread: Array, keys: dict[str, Any]) -> Terms:
         """What the other methods need: single numbers, or arrays with a row for each sample.
 

@@ -1,6 +1,5 @@
 """Student's t errors with a given scale, in the units of the observations."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,7 @@ from stockmodel.formulas.section import Positive
 class StudentT(Measured):
     """log s + (v + 1) log(1 + z^2 / v) / 2, where z = (O - E) / s and s = sd + extra_sd.
 
-    v is `degrees`. Without `constant`, no log s. The term in v alone is `omitted`.
+    v is `degrees`. Without `constant`, no log s. The term in v alone is left out, so v is fixed.
     """
 
     serves = ("index",)
@@ -30,11 +29,6 @@ class StudentT(Measured):
     def check(cls, given: set[str]) -> None:
         if "degrees" not in given:
             raise ValueError("Student's t needs its degrees of freedom. Add, say, degrees = 4.")
-
-    @classmethod
-    def omitted(cls, keys: dict[str, Any]) -> float:
-        half = keys["degrees"] / 2
-        return math.lgamma(half) - math.lgamma(half + 0.5) + math.log(half) / 2
 
     @classmethod
     def scaled(cls, values: Array) -> Array:

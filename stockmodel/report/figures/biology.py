@@ -1,4 +1,4 @@
-"""What varies with age at a fit: selectivity, F, maturity, size, mortality and initial numbers."""
+"""What varies with age or length at a fit: the gear, F, biology and initial numbers."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -15,6 +15,7 @@ from stockmodel.results.tidy import Table
 
 _SEXES = {None: COLOURS[0], "male": COLOURS[0], "female": COLOURS[1]}
 _MOST_PANELS, _MOST_IN_KEY = 8, 6
+_AGE = "Age (years)"
 Curves = dict[tuple[float, ...], list[int]]
 Part = tuple[str, str, Table]
 """A panel: its title, the label of its values, and its rows."""
@@ -24,30 +25,43 @@ def plots(record: Record) -> Iterator[Plot]:
     found, units = marks.split(record.tables["at_age"], "quantity"), record.summary["units"]
     weight = "Mean weight ({mass} / {numbers})".format_map(units)
 
-    def labelled(kind: str, label: str) -> list[Part]:
-        own = (name for name in found if name.startswith(f"{kind}."))
-        return [(name.partition(".")[2], label, found[name]) for name in own]
+    def labelled(kind: str, label: str, tables: dict[str, Table] = found) -> list[Part]:
+        own = (name for name in tables if name.partition(".")[0] == kind)
+        return [(name.partition(".")[2], label, tables[name]) for name in own]
+
+    def kept(tables: dict[str, Table]) -> list[Part]:
+        dying = labelled("discard_mortality", "Share of discards that die", tables)
+        return labelled("retention", "Share retained", tables) + dying
 
     def among(**labels: str) -> list[Part]:
         return [("", label, found[name]) for name, label in labels.items() if name in found]
 
     selectivities = labelled("selectivity", "Selectivity")
-    yield from _by_age("selectivity", "Selectivity at age", selectivities)
+    yield from _lines("selectivity", "Selectivity at age", selectivities)
     yield from _by_year("selectivity_by_year", "Selectivity", selectivities)
+    subject = "Retention and discard mortality"
+    yield from _lines("retention", f"{subject} at age", kept(found))
+    if sized := marks.split(record.tables.get("at_length", []), "quantity"):
+        axis, chosen = f"Length ({units['length']})", labelled("selectivity", "Selectivity", sized)
+        yield from _lines("selectivity_at_length", "Selectivity at length", chosen, axis)
+        yield from _lines("retention_at_length", f"{subject} at length", kept(sized), axis)
+        mature = labelled("maturity", "Proportion mature", sized)
+        yield from _lines("maturity_at_length", "Maturity at length", mature, axis)
     rates = among(fishing_mortality="F (per year)")
     yield from _by_year("f_at_age", "Fishing mortality of all fleets, over all areas,", rates)
     output = among(maturity="Proportion mature", fecundity="Fecundity of a mature fish")
     subject = "Maturity and fecundity" if "fecundity" in found else "Maturity"
-    yield from _by_age("maturity", f"{subject} at age", output)
-    sizes = among(length="Mean length (model's unit)", weight=weight)
-    yield from _by_age("growth", "Size at age in the spawning step", sizes)
+    yield from _lines("maturity", f"{subject} at age", output)
+    unit = units.get("length", "model's unit")
+    sizes = among(length=f"Mean length ({unit})", weight=weight)
+    yield from _lines("growth", "Size at age in the spawning step", sizes)
     weights = labelled("weight_at_age", weight)
-    yield from _by_age("weight_at_age", "The weights at age of fleets and surveys", weights)
+    yield from _lines("weight_at_age", "The weights at age of fleets and surveys", weights)
     yield from _mortality(found["natural_mortality"])
     biology = output + sizes + among(natural_mortality="M (per year)")
     yield from _by_year("biology_by_year", "Biology", biology, is_relative=True)
     initial = among(initial_numbers=f"Numbers ({units['numbers']})")
-    yield from _by_age("initial_numbers", "The initial numbers at age, in all areas", initial)
+    yield from _lines("initial_numbers", "The initial numbers at age, in all areas", initial)
 
 
 def _pages(name: str, parts: list[Part]) -> Iterator[tuple[str, list[Part]]]:
@@ -56,22 +70,22 @@ def _pages(name: str, parts: list[Part]) -> Iterator[tuple[str, list[Part]]]:
 
 
 def _curves(rows: Table) -> tuple[list[int], Curves]:
-    """The ages, and each distinct curve with the years in which it holds."""
+    """The ages or lengths, and each distinct curve with the years in which it holds."""
     curves: Curves = {}
     for year, own in marks.split(rows, "year").items():
         curves.setdefault(tuple(row["value"] for row in own), []).append(year)
-    return list(marks.split(rows, "age")), curves
+    return list(marks.split(rows, "age" if "age" in rows[0] else "length")), curves
 
 
-def _finish(panel: Axes, title: str, label: str) -> None:
-    panel.set(xlabel="Age (years)", ylabel=marks.wrapped(label, 28))
+def _finish(panel: Axes, title: str, label: str, axis: str = _AGE) -> None:
+    panel.set(xlabel=axis, ylabel=marks.wrapped(label, 28))
     panel.set_title(marks.wrapped(title, 34))
     panel.set_ylim(bottom=0)
     whole_numbers(panel.xaxis)
     plain_numbers(panel.yaxis)
 
 
-def _by_age(name: str, subject: str, parts: list[Part]) -> Iterator[Plot]:
+def _lines(name: str, subject: str, parts: list[Part], axis: str = _AGE) -> Iterator[Plot]:
     for page, shown in _pages(name, parts):
         figure, axes = panels(len(shown), height=2.3)
         key: dict[str, Artist] = {}
@@ -84,9 +98,11 @@ def _by_age(name: str, subject: str, parts: list[Part]) -> Iterator[Plot]:
                 for curve in earlier:
                     panel.plot(ages, np.array(curve, float), "-", c=colour, lw=0.6, alpha=0.3)
                 style = "--s" if sex == "female" else "-o"
-                (line,) = panel.plot(ages, np.array(last, float), style, c=colour, ms=3, zorder=3)
+                (line,) = panel.plot(
+                    ages, np.array(last, float), style, c=colour, ms=3 * (axis == _AGE), zorder=3
+                )
                 key |= {sex.capitalize(): line} if sex else {}
-            _finish(panel, title, label)
+            _finish(panel, title, label, axis)
         if key:
             marks.legend(figure, key)
         years = " The bold line is the last year, and faint lines are earlier years." * varies
@@ -132,7 +148,7 @@ def _mortality(rows: Table) -> Iterator[Plot]:
         return
     subject = "Natural mortality at age, with any mortality events"
     if any(len(curves) > _MOST_IN_KEY for _, curves in sexes.values()):
-        yield from _by_age("natural_mortality", subject, [("", "M (per year)", rows)])
+        yield from _lines("natural_mortality", subject, [("", "M (per year)", rows)])
         return
     figure, axes = panels(len(sexes), height=2.6, sharey=True)
     key: dict[str, Artist] = {}

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from stockmodel.report.figures import biology, observations, trajectories, variation
+from stockmodel.report.figures import biology, growth, observations, trajectories, variation
 from stockmodel.report.figures.canvas import Plot
 from stockmodel.results.record import Record
 from stockmodel.spec.resolved import Spec
@@ -12,4 +12,5 @@ def plots(record: Record, spec: Spec | None) -> Iterator[Plot]:
     yield from trajectories.plots(record, spec)
     yield from observations.plots(record, spec)
     yield from biology.plots(record)
+    yield from growth.plots(record)
     yield from variation.plots(record, spec)

@@ -1,7 +1,6 @@
-"""Residuals of the indices, the catches and the age compositions."""
+"""Residuals of the indices, the catches and the compositions."""
 
 from collections.abc import Iterator
-from itertools import compress
 from statistics import NormalDist
 
 import numpy as np
@@ -13,19 +12,22 @@ from stockmodel.results.record import Record
 from stockmodel.results.tidy import Table
 from stockmodel.spec.resolved import Spec
 
+_MOST_PANELS, _MOST_SAMPLES = 12, 100
 _KINDS = {"pearson": "Pearson", "one_step_ahead": "One-step-ahead"}
 
 
 def plots(record: Record, spec: Spec | None) -> Iterator[Plot]:
     data_sets = marks.split(record.tables["residuals"], "data_set")
-    indices = {label: rows for label, rows in data_sets.items() if rows[0]["age"] is None}
+    indices = {label: rows for label, rows in data_sets.items() if samples.kind(rows) == "series"}
     if indices:
-        yield _indices({label: _judged(rows) for label, rows in indices.items()}, record)
+        yield _indices({label: samples.judged(rows) for label, rows in indices.items()}, record)
     for label, rows in data_sets.items():
         if label not in indices:
             yield from _bubbles(label, rows)
-    if record.tables["mean_age"]:
-        yield _mean_ages(marks.split(record.tables["mean_age"], "data_set"))
+    for noun in ("age", "length"):
+        means = list(marks.split(record.tables.get(f"mean_{noun}", []), "data_set").items())
+        for page, start in enumerate(range(0, len(means), _MOST_PANELS), 1):
+            yield _means(noun, dict(means[start : start + _MOST_PANELS]), page)
     yield from _quantiles(data_sets)
 
 
@@ -49,33 +51,48 @@ def _indices(indices: dict[str, Table], record: Record) -> Plot:
     return Plot("index_residuals", caption, figure)
 
 
-def _judged(rows: Table) -> Table:
-    """The rows of samples that are fitted, or all if none is."""
-    return list(compress(rows, samples.is_scored(rows))) or rows
+def _cells(rows: Table, kind: str) -> np.ndarray:
+    """Places across and up, and the residual at each. Those of one place are summed and scaled."""
+    form, (residual,) = samples.kind(rows), marks.arrays(rows, kind)
+    if form == "age_given_length":
+        across = samples.lengths_given(rows)
+    elif form == "size_at_age" or len(samples.by_sample(rows)) > _MOST_SAMPLES:
+        (across,) = marks.arrays(rows, "year")
+    else:
+        across = samples.positions(rows)
+    places = np.column_stack([across, samples.middles(rows)])
+    known = np.isfinite(residual + places.sum(axis=1))
+    places, cell = np.unique(places[known], axis=0, return_inverse=True)
+    sums, counts = (np.bincount(cell.ravel(), each) for each in (residual[known], None))
+    return np.vstack([places.T, sums / np.sqrt(counts)])
 
 
 def _bubbles(label: str, rows: Table) -> Iterator[Plot]:
-    rows = _judged(rows)
-    sexes = marks.split(rows, "sex")
-    kinds = [kind for kind in _KINDS if np.isfinite(marks.arrays(rows, kind)).any()]
-    if not kinds:
+    rows = samples.judged(rows)
+    sexes, is_given = marks.split(rows, "sex"), samples.kind(rows) == "age_given_length"
+    cells = {(kind, sex): _cells(own, kind) for kind in _KINDS for sex, own in sexes.items()}
+    kinds = {kind for (kind, _), each in cells.items() if each.size}
+    if not (cells := {key: each for key, each in cells.items() if key[0] in kinds}):
         return
-    years, ages, *values = marks.arrays(rows, "year", "age", *kinds)
-    height = float(np.clip(0.8 + 0.19 * np.ptp(ages), 2.4, 4.5))
-    figure, axes = panels(len(kinds) * len(sexes), len(sexes), height, sharex=True, sharey=True)
+    across, up, values = np.hstack(list(cells.values()))
+    wide = _step(across) if is_given else 1.0
+    tall = _step(up) if samples.kind(rows) == "length" else 1.0
+    columns, levels = np.ptp(across) / wide, np.ptp(up) / tall
+    height = float(np.clip(0.8 + 0.19 * levels, 2.4, 4.5))
+    figure, axes = panels(len(cells), len(sexes), height, sharex=True, sharey=True)
     # The points between neighbours. A residual of 3 about fills them.
-    gap = min(480 / len(sexes) / (np.ptp(years) + 2), 55 * height / (np.ptp(ages) + 2), 16)
-    area = min(1.4 * gap**2 / 3, 1600 / np.nanmax(np.abs(values), initial=1))
-    for panel, (kind, sex) in zip(axes, ((k, s) for k in kinds for s in sexes), strict=True):
-        age, residual = marks.arrays(sexes[sex], "age", kind)
-        key = marks.bubbles(panel, samples.positions(sexes[sex]), age, residual, area)
-        title = f"{label}: {_KINDS[kind]}" + f", {sex}" * (len(sexes) > 1)
+    gap = min(480 / len(sexes) / (columns + 2), 55 * height / (levels + 2), 16)
+    area = min(1.4 * gap**2 / 3, 1600 / np.abs(values).max(initial=1))
+    for panel, ((kind, sex), (x, y, residual)) in zip(axes, cells.items(), strict=True):
+        key = marks.bubbles(panel, x, y, residual, area)
+        title = f"{label}: {_KINDS[kind]}" + f", {sex or 'both sexes'}" * (len(sexes) > 1)
         panel.set_title(marks.wrapped(title, 80 // len(sexes)))
-        marks.by_year(panel, "Age (years)")
+        marks.by_year(panel, samples.axis(rows))
+        if is_given:
+            panel.set_xlabel(samples.length_axis(rows))
         whole_numbers(panel.yaxis)
-        panel.set(
-            xlim=(years.min() - 1, years.max() + 1), ylim=(ages.min() - 0.7, ages.max() + 0.7)
-        )
+        panel.set_xlim(across.min() - wide, across.max() + wide)
+        panel.set_ylim(up.min() - 0.7 * tall, up.max() + 0.7 * tall)
         panel.label_outer()
     marks.legend(figure, key)
     caption = (
@@ -83,10 +100,19 @@ def _bubbles(label: str, rows: Table) -> Iterator[Plot]:
         "were observed than expected. A gap is a cell with no residual, or a sample that is "
         "not fitted."
     )
+    if is_given or len(samples.by_sample(rows)) > _MOST_SAMPLES:
+        caption += (
+            " Residuals that share a place are summed, and divided by the root of their number."
+        )
     yield Plot(f"bubbles_{label}", caption, figure)
 
 
-def _mean_ages(data_sets: dict[str, Table]) -> Plot:
+def _step(places: np.ndarray) -> float:
+    steps = np.diff(np.unique(places))
+    return float(np.median(steps)) if len(steps) else 1.0
+
+
+def _means(noun: str, data_sets: dict[str, Table], page: int) -> Plot:
     figure, axes = panels(len(data_sets))
     key: dict[str, Artist] = {}
     for panel, (label, rows) in zip(axes, data_sets.items(), strict=True):
@@ -96,15 +122,18 @@ def _mean_ages(data_sets: dict[str, Table]) -> Plot:
         ends = [expected - marks.Z_95 * error, expected + marks.Z_95 * error]
         key["Expected"] = marks.band(panel, year, expected, ends, color=COLOURS[0], marker=".")
         panel.set_title(marks.wrapped(label))
-        marks.by_year(panel, "Mean age (years)")
+        marks.by_year(panel, f"Mean {noun} ({rows[0].get('unit') or 'years'})")
     marks.legend(figure, key)
-    caption = "Mean age. About 95% of observations should lie in the band if the weights are right."
-    return Plot("mean_age", caption, figure)
+    caption = (
+        f"Mean {noun}. About 95% of observations should lie in the band if the weights are right."
+    )
+    return Plot(f"mean_{noun}" + f"_{page}" * (page > 1), caption, figure)
 
 
 def _quantiles(data_sets: dict[str, Table]) -> Iterator[Plot]:
     found = {
-        label: marks.arrays(_judged(rows), "one_step_ahead")[0] for label, rows in data_sets.items()
+        label: marks.arrays(samples.judged(rows), "one_step_ahead")[0]
+        for label, rows in data_sets.items()
     }
     ordered = {label: np.sort(x[np.isfinite(x)]) for label, x in found.items()}
     if not (ordered := {label: x for label, x in ordered.items() if len(x)}):
