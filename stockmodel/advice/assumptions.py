@@ -83,6 +83,6 @@ def long_run_note(spec: Spec, unfished: dict[str, np.ndarray]) -> list[str]:
     why = "; ".join(text.format(x) for text, x in causes.items() if abs(x - 1) > 0.005)
     name = "B0" if spec.config.population.b0_basis == "unfished_ssb" else "unfished_ssb"
     return [
-        f"With no fishing, SSB settles at about {level:,.6g} {spec.config.population.mass_unit}, "
+        f"With no fishing, SSB settles at about {level:,.6g} {spec.config.spawning_unit}, "
         f"{ratio:.0%} of {name}: {why}. Reference points allow for this; levels in %B0 do not."
     ]

@@ -43,6 +43,16 @@ def output_warnings(problem: Problem, outputs: dict[str, np.ndarray]) -> Iterato
                 f"Fishery {fleet.label} reached its limit and did not take its whole catch in "
                 f"{listing(years)}: {shortfall.sum():,.6g} is missing."
             )
+    if (lowest := outputs["at_age/natural_mortality"].min()) < 0:
+        yield (
+            f"Natural mortality falls to {lowest:.3g}, which creates fish. Let what varies it "
+            'multiply it (link = "multiply"), or narrow the bounds.'
+        )
+    if problem.structure.stock.lorenzen and outputs["at_age/natural_mortality"].max() > 100:
+        yield (
+            "Lorenzen's M is above 100 at an age whose size is near 0. Give the youngest fish a "
+            "size, with the growth curve's linear_until and length_at_zero."
+        )
     for path in dict.fromkeys(i.nuisance for i in problem.structure.indices if i.nuisance):
         if (q := outputs[f"quantity/{path}"]) in problem.data[f"bounds/{path}"]:
             name = problem.spec.entries[path].name

@@ -50,6 +50,9 @@ def problem_heading(problem: Problem, seed: int | None) -> dict[str, Any]:
     units = {"mass": population.mass_unit, "numbers": population.number_unit}
     if population.lengths or table_units(spec):
         units["length"] = population.length_unit
+    if spec.config.fecundity:
+        units["spawning"] = spec.config.spawning_unit
+        units["b0"] = units["spawning" if population.b0_basis == "unfished_ssb" else "mass"]
     return heading(spec.name, spec.notes, spec.input_hash, seed) | {
         "title": spec.config.title,
         "years": [problem.years[0], problem.years[-1]],

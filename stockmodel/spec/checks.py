@@ -127,6 +127,8 @@ def _growth(config: ModelFile) -> Iterator[Finding]:
         has_time = isinstance(getattr(section, "growth", None), float)
         if has_time and not isinstance(forms[0], GrowthCurve):
             yield (*keys, "growth"), "It needs a growth curve.", "Remove it."
+    if config.spawning.unit and not config.fecundity:
+        yield ("spawning", "unit"), "Without [fecundity], it is the mass_unit.", "Remove it."
     if lorenzen := config.natural_mortality.lorenzen:
         keys = ("natural_mortality", "lorenzen")
         yield from outside(

@@ -39,6 +39,10 @@ def check_fisheries(config: ModelFile, entries: dict[str, Entry]) -> Iterator[Fi
         if fishery.f and right == "u_max":
             remedy = 'Set cycle.fishing = "baranov", and cycle.partway = "weighted_product".'
             yield (*keys, "f"), "F can be a parameter only under Baranov mortality.", remedy
+    if "recruits" in config.initial.model_fields_set and not any(
+        fishery.initial_f for fishery in config.fishery.values()
+    ):
+        yield ("initial", "recruits"), "No fishery has an initial_f.", "Give one, or remove this."
     given = [] if population.last_catch_year is None else [population.last_catch_year]
     yield from outside(
         ("population", "last_catch_year"), given, population.years, "the model's years"

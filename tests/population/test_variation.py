@@ -8,9 +8,12 @@ from support.models import AGES, BASE, YEARS, csv, eagerly, free
 
 from stockmodel import InputError
 from stockmodel.api.model import Model
+from stockmodel.inference.warnings import output_warnings
 from stockmodel.objective.deviations import draw_deviations
 from stockmodel.objective.problem import Problem
 from stockmodel.objective.terms import bind
+from stockmodel.report.figures.marks import axis_label
+from stockmodel.results.estimates import problem_heading
 from stockmodel.spec.overrides import with_settings
 from stockmodel.spec.resolved import resolve
 
@@ -224,3 +227,31 @@ def test_lorenzen_m(by):
 def test_variation_that_makes_no_sense_is_refused(changes, message):
     with pytest.raises(InputError, match=message):
         resolve(PLAIN.vary(changes).document())
+
+
+@pytest.mark.parametrize(
+    "changes, words",
+    [
+        ({"natural_mortality.average": {"value": 0.2} | deviations(link="add")}, "falls to -0.1,"),
+        ({"natural_mortality.lorenzen": {"ages": [3, 5]}, "growth.t0": 1}, "size is near 0"),
+    ],
+)
+def test_an_impossible_m_is_warned_of(changes, words):
+    toy = PLAIN.vary(changes)
+    assert words in " ".join(output_warnings(toy.problem, eagerly(toy)))
+
+
+def test_spawning_output_is_not_called_tonnes():
+    def label(toy):
+        return axis_label("ssb", problem_heading(toy.problem, None)["units"])
+
+    eggs = PLAIN.vary({"fecundity": {"type": "constant", "value": 3}})
+    assert label(PLAIN) == "Spawning biomass (t)"
+    assert label(eggs) == "Spawning biomass (units of fecundity)"
+    assert label(eggs.vary({"spawning.unit": "eggs"})) == "Spawning biomass (eggs)"
+
+
+@pytest.mark.parametrize("key, value", [("spawning.unit", "eggs"), ("initial.recruits", "curve")])
+def test_a_key_with_nothing_to_act_on_is_refused(key, value):
+    with pytest.raises(InputError, match=key):
+        _ = PLAIN.vary({key: value}).problem

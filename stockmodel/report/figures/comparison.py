@@ -7,6 +7,7 @@ from matplotlib.artist import Artist
 
 from stockmodel.report.figures import marks
 from stockmodel.report.figures.canvas import Plot, panels
+from stockmodel.report.text.cells import all_units
 from stockmodel.results.record import Record
 from stockmodel.results.tidy import Table
 from stockmodel.spec.resolved import Spec
@@ -23,12 +24,13 @@ def plots(record: Record, spec: Spec | None) -> Iterator[Plot]:
         return
     labels = {name: name + " (not converged)" * (not r["converged"]) for name, r in runs.items()}
     units = {}
-    for kind in ("mass", "numbers"):
-        used = {name: run["units"][kind] for name, run in runs.items()}
+    for kind in ("spawning", "b0", "numbers"):
+        used = {name: all_units(run["units"])[kind] for name, run in runs.items()}
         units[kind] = next(iter(used.values()))
         if len(set(used.values())) > 1:
             units[kind] = "each run's unit"
-            labels = {name: f"{label} [{used[name]}]" for name, label in labels.items()}
+            if kind != "b0":
+                labels = {name: f"{label} [{used[name]}]" for name, label in labels.items()}
     basis = "Posterior medians" if record.summary["basis"] == "posterior" else "Estimates"
     yield _trajectories(record.tables["series"], labels, units, basis)
     yield from _quantities(record.tables["quantities"], labels, units, basis)

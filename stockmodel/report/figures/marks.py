@@ -12,12 +12,13 @@ from matplotlib.lines import Line2D
 
 from stockmodel.formulas.variation import VARIATIONS
 from stockmodel.report.figures.canvas import COLOURS, plain_numbers, whole_numbers
+from stockmodel.report.text.cells import all_units
 from stockmodel.results.tidy import Table
 
 Z_95 = 1.959964
 GUIDE: dict[str, Any] = {"color": "0.45", "linewidth": 0.8, "linestyle": "--", "zorder": 1}
 _AXIS_LABELS = {
-    "ssb": "Spawning biomass ({mass})",
+    "ssb": "Spawning biomass ({spawning})",
     "percent_b0": "Stock status (% of B0)",
     "recruitment": "Recruitment ({numbers})",
     "exploitation": "Exploitation rate",
@@ -25,11 +26,11 @@ _AXIS_LABELS = {
     "fbar": "Fbar (per year)",
     "harvest_fraction_from_f": "Harvest fraction, 1 - exp(-F)",
     "catch_over_ssb": "Catch / spawning biomass",
-    "b0": "B0 ({mass})",
+    "b0": "B0 ({b0})",
     "r0": "R0 ({numbers})",
-    "recruitment.b0": "recruitment.b0 ({mass})",
+    "recruitment.b0": "recruitment.b0 ({spawning})",
     "recruitment.r0": "recruitment.r0 ({numbers})",
-    "current_ssb": "Final spawning biomass ({mass})",
+    "current_ssb": "Final spawning biomass ({spawning})",
     "current_percent_b0": "Final stock status (% of B0)",
     "mean_weight": "Mean weight ({mass} / {numbers})",
     "mean_length": "Mean length ({length})",
@@ -46,7 +47,7 @@ def axis_label(name: str, units: Mapping[str, str]) -> str:
     """What a series or quantity is called, with its unit."""
     if name.startswith("natural_mortality") and not set(name.split(".")) & set(VARIATIONS):
         return f"{name} (per year)"
-    return _AXIS_LABELS[name].format_map(units) if name in _AXIS_LABELS else name
+    return _AXIS_LABELS[name].format_map(all_units(units)) if name in _AXIS_LABELS else name
 
 
 def arrays(rows: Table, *names: str) -> list[np.ndarray]:

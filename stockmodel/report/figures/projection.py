@@ -8,6 +8,7 @@ from stockmodel.report.figures import marks
 from stockmodel.report.figures.canvas import COLOURS, Plot, panels, whole_numbers
 from stockmodel.report.figures.trajectories import reference_lines
 from stockmodel.report.text.advice import RATE_NAMES
+from stockmodel.report.text.cells import all_units
 from stockmodel.results.record import Record
 from stockmodel.results.tidy import Table
 from stockmodel.spec.resolved import Spec
@@ -54,7 +55,7 @@ def _fans(
 def _risks(record: Record, scenarios: dict[str, Table]) -> Plot:
     summary, titles = record.summary, {}
     for level in summary["thresholds"]:
-        mass = f"{float(level.removesuffix('%B0')):,.12g} {summary['units']['mass']}"
+        mass = f"{float(level.removesuffix('%B0')):,.12g} {all_units(summary['units'])['spawning']}"
         titles[f"p_below_{level}"] = f"Below {level if level.endswith('%B0') else mass}"
     for level in summary.get("f_thresholds", ()):
         name = RATE_NAMES[summary["f_measure"]]

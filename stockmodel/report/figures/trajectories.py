@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from stockmodel.report.figures import marks
 from stockmodel.report.figures.canvas import COLOURS, Plot, panels, plain_numbers
-from stockmodel.report.text.cells import number
+from stockmodel.report.text.cells import all_units, number
 from stockmodel.results.estimates import with_interval
 from stockmodel.results.record import Record
 from stockmodel.spec.resolved import Spec
@@ -32,7 +32,7 @@ def reference_lines(
     draw = axes.axvline if is_upright else axes.axhline
     for place, (label, level) in enumerate(spec.config.levels.items() if spec else ()):
         if level.is_relative == (name == "percent_b0"):
-            mass = f"{number(float(level.value))} {record.summary['units']['mass']}"
+            mass = f"{number(float(level.value))} {all_units(record.summary['units'])['spawning']}"
             key[f"{label} ({level if level.is_relative else mass})"] = draw(
                 level.value, **_level_pen(place)
             )
@@ -96,8 +96,6 @@ def _biomass(record: Record, spec: Spec | None) -> Plot:
     if "unfished_ssb" in record.summary["quantities"]:
         status = "total biomass as a percentage of the first year's (B0)"
     caption = f"Spawning biomass, and {status}. {basis(record, 'ssb', 'percent_b0')}"
-    if spec and spec.config.fecundity:
-        caption += " Spawning biomass is counted in the unit of the model's fecundity."
     if spec and spec.config.spawning.females_only:
         caption += " Only females count in spawning biomass."
     return Plot("spawning_biomass", caption, figure)

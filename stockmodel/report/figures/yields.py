@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 from stockmodel.report.figures import marks
 from stockmodel.report.figures.canvas import COLOURS, Plot, panels, plain_numbers
+from stockmodel.report.text.cells import all_units
 from stockmodel.results.record import Record
 from stockmodel.spec.resolved import Spec
 
 _FIGURES = {
     "yield_curves": (
         "Equilibrium yield and spawning biomass",
-        {"yield": "Yield ({mass} a year)", "ssb": "Spawning biomass ({mass})"},
+        {"yield": "Yield ({mass} a year)", "ssb": "Spawning biomass ({spawning})"},
     ),
     "per_recruit": (
         "Yield and spawning biomass per recruit",
@@ -30,7 +31,7 @@ def plots(record: Record, spec: Spec | None) -> Iterator[Plot]:
             rate, median, *ends = marks.arrays(curves[quantity], "rate", "median", "lower", "upper")
             marks.band(panel, rate, median, ends, color=COLOURS[0])
             panel.set_xlabel(marks.axis_label(record.summary["rate"], units))
-            panel.set_ylabel(marks.wrapped(label.format_map(units), 30))
+            panel.set_ylabel(marks.wrapped(label.format_map(all_units(units)), 30))
             plain_numbers(panel.yaxis)
             marks.from_zero(panel)
         caption = f"{subject} at each constant rate of fishing: medians and 95% intervals."

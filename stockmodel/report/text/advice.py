@@ -4,6 +4,7 @@ from typing import Any
 
 from stockmodel.report.text.cells import (
     Blocks,
+    all_units,
     decimals,
     number,
 )
@@ -16,7 +17,7 @@ RATE_NAMES = {"fbar": "Fbar", "fishing_mortality": "F", "exploitation": "U"}
 def decision_tables(record: Record) -> Blocks:
     """A table for each measure, of scenarios by years."""
     by_measure: dict[str, Table] = {}
-    unit = record.summary["units"]["mass"]
+    unit = all_units(record.summary["units"])["spawning"]
     for row in record.tables["decision_table"]:
         measure, label = row["measure"], row["scenario"]
         style = {"Median %B0": ".1f", "Median SSB": ",.0f"}.get(measure, ".2f")

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from stockmodel.results.tidy import Table, columns
@@ -51,19 +51,21 @@ def layout(table: Table) -> str:
     return "\n".join(map(line, cells))
 
 
+def all_units(units: Mapping[str, str]) -> dict[str, str]:
+    """Spawning biomass and B0 are by mass, unless a model with fecundity says otherwise."""
+    return dict.fromkeys(("spawning", "b0"), units.get("mass", "")) | dict(units)
+
+
 def quantity_label(name: str, summary: dict[str, Any]) -> str:
     label = NAMES[name].format(year=summary["years"][1]) if name in NAMES else name
     if name == "b0" and "unfished_ssb" in summary["quantities"]:
         label += f" = total biomass {summary['years'][0]}"
     unit = {
-        "b0": "mass",
-        "current_ssb": "mass",
-        "initial_ssb": "mass",
-        "first_ssb": "mass",
-        "unfished_ssb": "mass",
+        "b0": "b0",
+        **dict.fromkeys(("current_ssb", "initial_ssb", "first_ssb", "unfished_ssb"), "spawning"),
         "r0": "numbers",
     }.get(name)
-    return f"{label} ({summary['units'][unit]})" if unit else label
+    return f"{label} ({all_units(summary['units'])[unit]})" if unit else label
 
 
 def decimals(value: float | None, style: str = ".3f") -> str:

@@ -118,6 +118,7 @@ class Spawning(Section):
     share: Annotated[float, Field(gt=0, le=1)] = 1.0
     weight_at_age: Label | None = None
     growth: Share | None = None
+    unit: Label | None = None
 
 
 class Migration(Section):
@@ -234,6 +235,12 @@ class ModelFile(Section):
     @property
     def rate_levels(self) -> dict[str, RateLevel]:
         return {k: x for k, x in self.reference_points.items() if isinstance(x, RateLevel)}
+
+    @property
+    def spawning_unit(self) -> str:
+        if self.fecundity is None:
+            return self.population.mass_unit
+        return self.spawning.unit or "units of fecundity"
 
     @property
     def f_name(self) -> str:
