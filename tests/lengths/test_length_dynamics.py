@@ -5,9 +5,9 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.optimize import fsolve
 from scipy.stats import norm
+from support.models import YEARS, Toy, catch_table, csv, eagerly, free, logistic
 
 from stockmodel.errors import InputError
-from tests.support.models import YEARS, Toy, catch_table, csv, eagerly, free, logistic
 
 EDGES = np.arange(10.0, 74, 4)
 LENGTH, AGE = EDGES[:-1] + 2, np.arange(1, 7)
