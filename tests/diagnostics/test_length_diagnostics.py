@@ -10,7 +10,7 @@ from support.diagnosed import model_of
 from support.measured import BINS, BLANK, by_year, lengths, measured
 from support.models import YEARS
 
-from stockmodel.diagnostics import weighting
+from stockmodel.diagnostics import one_step, weighting
 from stockmodel.diagnostics.simulation import simulate_tables
 from stockmodel.objective.problem import Problem
 from stockmodel.results import draws
@@ -133,6 +133,24 @@ def test_figures(model, residuals):
 @pytest.mark.slow
 def test_only_abundance_is_hindcast(model):
     assert list(model.retro(1).summary["hindcast"]) == ["survey"]
+
+
+@pytest.mark.slow
+def test_selftest_recovers_growth(model):
+    recovery = model.selftest(20).summary["recovery"]
+    for name in ("growth.linf", "growth.k", "growth.cv", "retention.market.a50"):
+        assert abs(recovery[name]["percent_bias"]) < 2
+        assert recovery[name]["coverage"] >= 0.8
+
+
+@pytest.mark.slow
+def test_with_random_effects_too_many_lengths_are_left_out(monkeypatch):
+    monkeypatch.setattr(one_step, "MOST_LENGTH_CELLS", 100)
+    deviations = {"years": [2001, 2010], "sigma": 0.3}
+    result = model_of(measured().vary({"recruitment.deviations": deviations})).residuals()
+    assert "of sizes, landed, seen, aged are left out" in result.summary["warnings"][0]
+    counts = result.tables["residuals"].groupby("data_set")["one_step_ahead"].count()
+    assert counts[counts > 0].to_dict() == {"survey": 10, "thrown": 10, "heft": 10}
 
 
 def warned(toy):

@@ -61,6 +61,8 @@ def _by_sample(label: str, rows: Table) -> Iterator[Plot]:
         title = f"{label}, {sex}" if sex else label
         caption = f"Proportions at {noun} in {title}: observed, and expected at the fit."
         caption += " They are shares of both sexes together." * (len(sexes) > 1)
+        if sex == "female" and len(own) > len(sexes.get("male", own)):
+            caption += " Any small fish that were not sexed count as females."
         if len({len(each) for each in groups.values()}) > 1:
             caption += f" A sample's end {noun}s hold the sparse {noun}s beyond them."
         if len(groups) > _MOST_SAMPLES:
@@ -94,7 +96,7 @@ def _summed(data_sets: dict[str, Table], page: int) -> Plot:
         rows = samples.judged(every)
         for sex, own in marks.split(rows, "sex").items():
             _, x, observed, expected = _pooled("", own, _fish(rows))
-            colour, whose = COLOURS[sex == "female"], f", {sex}" * bool(sex)
+            colour, whose = COLOURS[sex == "female"] if sex else "black", f", {sex}" * bool(sex)
             look = {"step": "mid", "color": colour, "alpha": 0.25, "linewidth": 0}
             key[f"Observed{whose}"] = panel.fill_between(x, observed, **look)  # type: ignore[arg-type]
             style = "--" if sex == "female" else "-"
@@ -103,6 +105,8 @@ def _summed(data_sets: dict[str, Table], page: int) -> Plot:
         panel.set_ylim(bottom=0)
     marks.legend(figure, key)
     caption = "Proportions at length, summed over the fitted samples by their sizes."
+    if "Observed, female" in key:
+        caption += " Any small fish that were not sexed count as females."
     return Plot("composition_lengths_summed" + f"_{page}" * (page > 1), caption, figure)
 
 
