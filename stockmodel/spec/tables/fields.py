@@ -1,5 +1,7 @@
 """Columns that several kinds of table have: years, errors and sexes."""
 
+from functools import partial
+
 import numpy as np
 
 from .grid import Column, Grid
@@ -45,24 +47,19 @@ def read_cvs(grid: Grid, column: Column, needed: Flags) -> Floats:
     return cv
 
 
-def read_sds(grid: Grid, column: Column, needed: Flags) -> Floats:
-    """The standard deviations, which must be positive in the rows that need one."""
-    sd = grid.numbers(column)
-    remedy = "Give a standard deviation above zero."
-    grid.refuse(needed & np.isnan(sd), column, "The sd is missing.", remedy)
-    grid.refuse(needed & (sd < 0) & is_code(sd), column, CODED, remedy)
-    grid.refuse(needed & (sd <= 0), column, "The sd {} is not above zero.", remedy)
-    return sd
+def _read_positive(grid: Grid, column: Column, needed: Flags, *, name: str, remedy: str) -> Floats:
+    """Values that must be above zero in the rows that need one."""
+    values = grid.numbers(column)
+    grid.refuse(needed & np.isnan(values), column, f"The {name} is missing.", remedy)
+    grid.refuse(needed & (values < 0) & is_code(values), column, CODED, remedy)
+    grid.refuse(needed & (values <= 0), column, f"The {name} {{}} is not above zero.", remedy)
+    return values
 
 
-def read_counts(grid: Grid, column: Column, needed: Flags) -> Floats:
-    """The numbers of fish measured, which must be positive in the rows that need one."""
-    n = grid.numbers(column)
-    remedy = "Give the number of fish measured, above zero."
-    grid.refuse(needed & np.isnan(n), column, "The sample size is missing.", remedy)
-    grid.refuse(needed & (n < 0) & is_code(n), column, CODED, remedy)
-    grid.refuse(needed & (n <= 0), column, "The sample size {} is not above zero.", remedy)
-    return n
+read_sds = partial(_read_positive, name="sd", remedy="Give a standard deviation above zero.")
+read_counts = partial(
+    _read_positive, name="sample size", remedy="Give the number of fish measured, above zero."
+)
 
 
 def read_sexes(grid: Grid, column: Column) -> list[str | None]:

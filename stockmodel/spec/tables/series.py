@@ -1,5 +1,6 @@
 """Tables with one value a row: catches, covariates and indices of abundance."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,7 +29,7 @@ SPREAD_NAMES = {
     "sd": ("sd", "s.d.", "s.d"),
     "n": ("n", "sample_size", "samplesize", "sample.size"),
 }
-READ_SPREAD = {"cv": read_cvs, "sd": read_sds, "n": read_counts}
+READ_SPREAD: dict[str, Callable[..., Floats]] = {"cv": read_cvs, "sd": read_sds, "n": read_counts}
 _MISSING_CODES = (-999.0, -9999.0)
 COVARIATE_REMEDY = (
     "Give a value, such as the mean of the others. Only a row outside the model's years can go."
