@@ -49,6 +49,20 @@ def initial_regime(scene: Scene) -> Array:
     return (inputs.values["initial.regime"] * (1 / rate - 0.5) / spread) ** 2
 
 
+def ballpark(scene: Scene, year: int, ages: tuple[int, int], target: float) -> Array:
+    """ln(F / target)^2, where F is ln(the survivors had there been no fishing / the survivors)."""
+    stock, history = scene.inputs.stock, scene.history
+    left = spared = history.years.after[-1]
+    steps = zip(history.years.before, history.years.after, history.schedule.natural, strict=True)
+    for before, after, natural in steps:
+        spared = spared * (before * natural**2 + TINY) / (after + TINY)
+    is_counted = (stock.partition.age_of_cell >= ages[0]) & (stock.partition.age_of_cell <= ages[1])
+    rates = jnp.log(((spared * is_counted).sum(-1) + TINY) / ((left * is_counted).sum(-1) + TINY))
+    is_year = scene.inputs.data["year"][1 : stock.years + 1] == year
+    is_fitted = year <= scene.inputs.data["fitted_years"][1]
+    return is_fitted * jnp.log(((rates * is_year).sum() + 1e-6) / (target + 1e-6)) ** 2
+
+
 def soft_bounds(scene: Scene, parameters: tuple[str, ...]) -> Array:
     """Minus the log of a parabola that is 1 midway and nearly 0 at each parameter's bounds."""
     if not parameters:
@@ -81,5 +95,5 @@ def _part(inputs: Inputs, path: str, span: range) -> tuple[Array, Array]:
 
 PENALTIES: dict[str, Callable[..., Array]] = {
     each.__name__: each
-    for each in (catch, initial_catch, initial_regime, soft_bounds, mean, smoothing)
+    for each in (catch, initial_catch, initial_regime, ballpark, soft_bounds, mean, smoothing)
 }

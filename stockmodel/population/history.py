@@ -47,12 +47,8 @@ def next_year(
     (r0, ssb0, offset), settings = productivity, stock.recruitment
 
     def spawned(ssb: Array) -> Array:
-        level = None if ssb is None else (ssb + offset) * (1 / ssb0)
-        return (
-            r0
-            * strength
-            * recruitment.CURVES[settings.curve.kind].recruits(level, **schedule.curve)
-        )
+        ssb = None if ssb is None else ssb + offset
+        return recruitment.from_curve(settings.curve.kind, schedule.curve, r0, ssb0, ssb, strength)
 
     def recruit(ssb: Array) -> Array:
         if settings.count_at_spawning:

@@ -95,7 +95,8 @@ def start(inputs: Inputs, schedule: Schedule, first_strength: Array) -> Start:
         survivors, steady = _steady(stock, fished)
         if stock.initial.setting("recruits") == "curve":
             ratio = recruits * steady.ssb / productivity.ssb0
-            level = recruitment.CURVES[stock.recruitment.curve.kind].steady(ratio, **fished.curve)
+            kind = stock.recruitment.curve.kind
+            level = recruitment.steady_level(kind, fished.curve, r0, productivity.ssb0, ratio)
             # A rate that would empty the stock leaves a remnant, which shrinks as the rate rises.
             recruits = recruits * jnp.maximum(level / ratio, 1e-6 * ratio)
         catches = {k: recruits * each.taken for k, each in removals(stock, fished, steady).items()}

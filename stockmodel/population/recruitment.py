@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stockmodel.formulas.arrays import TINY, Array, library
+from stockmodel.formulas.arrays import TINY, Array, library, sigmoid
 from stockmodel.population.inputs import Inputs
 from stockmodel.population.variation import column, deviations, listed, placed, sigma
 
@@ -15,6 +15,8 @@ class StockRecruit(NamedTuple):
 
     recruits: Callable[..., Array]  # as a share of R0, at x
     steady: Callable[..., Array]  # the x at which x = ratio * recruits(x), given the ratio
+    is_survival: bool = False
+    """Whether SSB counts young. Both then take `survival`, the share that recruit when unfished."""
 
 
 def _beverton_holt(x: Array, steepness: Array) -> Array:
@@ -32,6 +34,21 @@ def _ricker(x: Array, **given: Array) -> Array:
     return x * library(exponent).exp(exponent)
 
 
+def _most_gain(survival: Array, relief: Array) -> Array:
+    """What the log of survival gains in a tiny stock: a share of all the mortality of the young."""
+    return -relief * library(survival).log(survival)
+
+
+def _survival(x: Array, shape: Array, **given: Array) -> Array:
+    gain = _most_gain(**given) * (1 - (x + TINY) ** shape)
+    return x * library(gain).exp(gain)
+
+
+def _steady_survival(ratio: Array, shape: Array, **given: Array) -> Array:
+    power = 1 + library(ratio).log(ratio + TINY) / (_most_gain(**given) + TINY)
+    return library(power).maximum(power, TINY) ** (1 / shape) * (power > 0)
+
+
 CURVES = {
     "constant": StockRecruit(lambda x: 1.0, lambda ratio: ratio),
     "beverton_holt": StockRecruit(
@@ -42,7 +59,27 @@ CURVES = {
         _ricker,
         lambda ratio, **given: 1 + library(ratio).log(ratio + TINY) / _compensation(**given),
     ),
+    "survival": StockRecruit(_survival, _steady_survival, is_survival=True),
 }
+
+
+def from_curve(
+    kind: str, given: dict[str, Array], r0: Array, ssb0: Array, ssb: Array, strength: Array
+) -> Array:
+    """The recruits from `ssb`, which is None if the curve does not need it."""
+    curve, x = CURVES[kind], None if ssb is None else ssb * (1 / ssb0)
+    if not curve.is_survival:
+        return r0 * strength * curve.recruits(x, **given)
+    recruits = r0 * strength * curve.recruits(x, survival=r0 / ssb0, **given)
+    # However strong the class, no more than all the young survive.
+    is_possible = sigmoid(100 * (1 - recruits / (ssb + TINY)))
+    return is_possible * recruits + (1 - is_possible) * ssb
+
+
+def steady_level(kind: str, given: dict[str, Array], r0: Array, ssb0: Array, ratio: Array) -> Array:
+    """SSB over `ssb0` in equilibrium, where R0 recruits would give `ratio` times `ssb0`."""
+    curve = CURVES[kind]
+    return curve.steady(ratio, **given, **({"survival": r0 / ssb0} if curve.is_survival else {}))
 
 
 def _log_strengths(inputs: Inputs, before: int, years: int) -> Array:

@@ -11,13 +11,16 @@ from stockmodel.formats.ss3 import (
     advice,
     biology,
     compositions,
+    discards,
     fisheries,
+    growth,
     indices,
+    maturity,
+    mean_sizes,
     parameters,
     population,
     recruitment,
     results,
-    samples,
     weights,
 )
 from stockmodel.formats.ss3.files.folder import STARTER, read_folder
@@ -31,13 +34,13 @@ def _translate(folder: Path, name: str) -> Translation:
     inputs = read_folder(folder)
     document = Document(name, str(folder), {"format": 1})
     work = Translation(document, inputs, list(inputs.refused))
-    for subject in (population, recruitment, biology, weights, fisheries, indices, compositions):
+    stock = (population, recruitment, biology, growth, maturity, weights)
+    for subject in (*stock, fisheries, indices, discards, mean_sizes, compositions):
         subject.translate(work)
-    samples.refuse_sizes(work)
     parameters.finish(work)
     advice.translate(work)
     if work.faults:
-        raise InputError(work.faults)
+        raise InputError(list(dict.fromkeys(work.faults)))
     # An imported or saved copy has no SS3 files to warn from.
     notes = ["Translated from the files of Stock Synthesis.", *document.warnings]
     document.content["description"] = " ".join(notes)

@@ -1,48 +1,39 @@
-"""Natural mortality and growth."""
+"""Natural mortality, and the parameters in which males are offsets from females."""
 
 from typing import Any
 
-import numpy as np
-
-from stockmodel.formats.ss3.files.biology import CESSATION
 from stockmodel.formats.ss3.files.lines import Line
-from stockmodel.formats.ss3.files.weights import SEASON_START
-from stockmodel.formats.ss3.parameters import POSITIVE, constant, is_zero, number, parameter
+from stockmodel.formats.ss3.parameters import POSITIVE, Range, is_zero, parameter
 from stockmodel.formats.ss3.seasons import step
-from stockmodel.formats.ss3.translation import Translation, by_sex, unless
+from stockmodel.formats.ss3.translation import Translation, by_sex
 
-CONSTANT, BREAKPOINTS, LORENZEN, BY_AGE, INTERPOLATED, LORENZEN_RANGE = 0, 1, 2, 3, 4, 6
+CONSTANT, BREAKPOINTS, LORENZEN, BY_AGE, INTERPOLATED = range(5)
 
 
 def translate(work: Translation) -> None:
     place = work.control.places["the type of natural mortality"]
     work.put(("natural_mortality",), _mortality(work), place)
-    if work.control.biology.mortality_type in (LORENZEN, LORENZEN_RANGE):
-        _growth(work)
-        return
-    # Nothing that is fitted depends on the growth curve, which is often a placeholder.
-    first = work.data.years[0]
-    rows = [work.inputs.weights.get((SEASON_START, 1, sex), {}).get(first) for sex in (1, 2)]
-    forms = [{"type": "weights", "values": list(x.values)} for x in rows[: work.data.sexes] if x]
-    if forms:
-        work.put(("growth",), by_sex(forms), work.control.places["the growth model"])
 
 
-def _of_sexes(work: Translation, lines: list[Line]) -> list[dict[str, Any]]:
+def of_sexes(
+    work: Translation, lines: list[Line], allowed: Range = POSITIVE
+) -> list[dict[str, Any]]:
     """The female's parameter, then any male's, which may be an offset from it."""
     female, *males = lines
-    found = [parameter(work, female, POSITIVE)]
+    found = [parameter(work, female, allowed)]
     for male in males:
-        if is_zero(work, male):
-            found.append({"same": female.name})
-        elif work.control.biology.offset_method == 1:
-            found.append(parameter(work, male, POSITIVE))
-        else:
-            if male.varies:
-                work.refuse(male.place, f"a male offset that varies ({male.name})")
-            offset = constant(work, male)
-            found.append({"same": female.name, "offset": offset, "offset_link": "multiply"})
+        is_direct = work.control.biology.offset_method == 1 and not is_zero(work, male)
+        found.append(
+            parameter(work, male, allowed) if is_direct else relative(work, female.name, male)
+        )
     return found
+
+
+def relative(work: Translation, source: str, line: Line) -> dict[str, Any]:
+    """Another parameter, times e to the power of this line."""
+    if is_zero(work, line):
+        return {"same": source}
+    return {"same": source, "offset": parameter(work, line), "offset_link": "multiply"}
 
 
 def _mortality(work: Translation) -> dict[str, Any]:
@@ -51,10 +42,12 @@ def _mortality(work: Translation) -> dict[str, Any]:
     if kind == INTERPOLATED:
         place = work.control.places["the type of natural mortality"]
         work.refuse(place, "natural mortality interpolated through the seasons (type 4)")
-    if kind in (BREAKPOINTS, BY_AGE, INTERPOLATED):
-        table = _breakpoints(work) if kind == BREAKPOINTS else biology.mortality_table
-        return {"by_age": by_sex([{"type": "values", "values": list(row)} for row in table])}
-    rates = _of_sexes(work, [sex.mortality[0] for sex in biology.sexes])
+    if kind == BREAKPOINTS:
+        return {"by_age": by_sex(_breakpoints(work))}
+    if kind in (BY_AGE, INTERPOLATED):
+        tables = [{"type": "values", "values": list(row)} for row in biology.mortality_table]
+        return {"by_age": by_sex(tables)}
+    rates = of_sexes(work, [sex.mortality[0] for sex in biology.sexes])
     found = by_sex(rates) if len(rates) > 1 else {"average": rates[0]}
     if kind != CONSTANT:
         found["lorenzen"] = {
@@ -65,51 +58,26 @@ def _mortality(work: Translation) -> dict[str, Any]:
     return found
 
 
-def _breakpoints(work: Translation) -> list[tuple[float, ...]]:
-    biology = work.control.biology
-    if len(work.data.seasons) > 1 or biology.offset_method == 3:
-        place = work.control.places["the type of natural mortality"]
-        work.refuse(place, "breakpoints of natural mortality with seasons or offset method 3")
-    female, *males = (
-        np.array([number(work, line, "a breakpoint of M") for line in sex.mortality])
-        for sex in biology.sexes
-    )
-    rates = [female]
-    for male in males:
-        is_direct = biology.offset_method == 1
-        rates.append(np.where(male == 0, female, male) if is_direct else female * np.exp(male))
-    return [tuple(np.interp(work.data.ages, biology.mortality_ages, x).tolist()) for x in rates]
-
-
-def _growth(work: Translation) -> None:
-    biology, place = work.control.biology, work.control.places["the growth model"]
-    if biology.growth_type == CESSATION:
-        work.refuse(place, "growth cessation")
-        return
-    cohorts = biology.named("CohortGrowDev")
-    for line in [cohorts, *(line for sex in biology.sexes for line in sex.growth)]:
-        if line.varies:
-            work.refuse(line.place, f"growth that varies with time ({line.name})")
-    first_age, last_age = biology.growth_ages
-    decay = biology.plus_group_decay
-    plus_group = {"type": "curve", "decay": decay} if decay > 0 else {"type": "linear"}
-    shared = {
-        "tau1": first_age,
-        "tau2": last_age,
-        "age_offset": unless(-(work.control.settlement_month - 1) / 12, 0),
-        "linear_until": first_age if first_age > 0 else None,
-        "length_at_zero": work.data.population_lengths[0] if first_age > 0 else None,
-        "plus_group": None if decay == -998 else plus_group,
-    }
-    columns = [
-        _of_sexes(work, list(lines))
-        for lines in zip(*(x.growth for x in biology.sexes), strict=True)
+def _breakpoints(work: Translation) -> list[dict[str, Any]]:
+    biology, place = work.control.biology, work.control.places["the type of natural mortality"]
+    first, *later = map(list, zip(*(sex.mortality for sex in biology.sexes), strict=True))
+    if len(work.data.seasons) > 1:
+        work.refuse(place, "breakpoints of natural mortality with seasons")
+    if biology.offset_method == 3 and len(later) > 1:
+        work.refuse(place, "over two breakpoints of natural mortality with offset method 3")
+    sexes = [""] if len(first) == 1 else [".female", ".male"]
+    youngest = [f"natural_mortality.by_age{sex}.values.1" for sex in sexes]
+    columns = [of_sexes(work, first)] + [
+        [relative(work, *pair) for pair in zip(youngest, lines, strict=True)]
+        if biology.offset_method == 3
+        else of_sexes(work, lines)
+        for lines in later
     ]
-    curves = [
-        {"type": "schnute", "b": 1} | dict(zip(("y1", "y2", "a", "b"), own, strict=False)) | shared
+    return [
+        {
+            "type": "piecewise_linear",
+            "knots": list(biology.mortality_ages),
+            "values": {str(number): value for number, value in enumerate(own, 1)},
+        }
         for own in zip(*columns, strict=True)
     ]
-    work.put(("growth",), by_sex(curves), place)
-    # The tables of weights take the place of these, so they are not estimated.
-    weights = [{"a": sex.weight[0].start, "b": sex.weight[1].start} for sex in biology.sexes]
-    work.put(("length_weight",), by_sex(weights), biology.sexes[0].weight[0].place)

@@ -3,7 +3,7 @@
 from statistics import median
 from typing import Any
 
-from stockmodel.formats.ss3 import selectivity, weights
+from stockmodel.formats.ss3 import retention, selectivity, weights
 from stockmodel.formats.ss3.files import data as kinds
 from stockmodel.formats.ss3.files.data import EQUILIBRIUM_YEAR, Fleet
 from stockmodel.formats.ss3.files.fishing import NEVER, POPE
@@ -19,16 +19,25 @@ CRASH_MULTIPLIER = 1000.0
 def translate(work: Translation) -> None:
     fishing = work.control.fishing
     if fishing.ballpark_year >= work.data.years[0] and work.weight(BALLPARK):
-        place = work.control.places["the year of the ballpark F"]
-        work.refuse(place, "a ballpark F", "Make its year negative, or its lambda (17) 0.")
+        _ballpark(work)
     for fleet in work.data.fleets:
-        if fleet.kind == kinds.BYCATCH:
-            work.refuse(fleet.place, f"a bycatch fleet ({fleet.name})")
         multiplier = work.control.biology.catch_multipliers.get(fleet.number)
         if multiplier and number(work, multiplier, "a catch multiplier") != 1:
             work.refuse(multiplier.place, f"a catch multiplier ({fleet.name})")
         for season, label in labels(work, fleet).items():
             _fishery(work, fleet, season, label)
+
+
+def _ballpark(work: Translation) -> None:
+    fishing, oldest = work.control.fishing, work.data.max_age
+    penalty = {
+        "type": "ballpark",
+        "year": fishing.ballpark_year,
+        "ages": [min(age, oldest) for age in work.inputs.starter.f_ages or [oldest // 2] * 2],
+        "target": fishing.ballpark,
+        "multiplier": work.weight(BALLPARK) / 2,
+    }
+    work.put(("penalty", "F_Ballpark"), penalty, work.control.places["the year of the ballpark F"])
 
 
 def labels(work: Translation, fleet: Fleet) -> dict[int, str]:
@@ -63,6 +72,17 @@ def _fishery(work: Translation, fleet: Fleet, season: int, label: str) -> None:
         "weight_at_age": weights.of_fleet(work, fleet, season),
         "u_max" if is_pope else "f_max": fishing.maximum if is_pope else fishing.maximum * length,
     }
+    is_bycatch = fleet.kind == kinds.BYCATCH
+    if is_bycatch and not has_parameters:
+        work.refuse(fleet.place, f"a bycatch fleet whose F is not a parameter ({fleet.name})")
+    if not retention.lands_nothing(work, fleet):
+        section["retention"] = retention.of_fleet(work, fleet)
+        section["discard_mortality"] = retention.mortality(work, fleet)
+    elif is_bycatch:
+        section["bycatch"] = True
+    else:
+        message = f"{fleet.name} has a catch to land, but discards every fish."
+        work.faults.append(fleet.place.fault(message, "Make it a bycatch fleet (type 2)."))
     if _settles_after_f(work, season) and not selectivity.spares_recruits(
         work, section["selectivity"]
     ):
@@ -74,13 +94,14 @@ def _fishery(work: Translation, fleet: Fleet, season: int, label: str) -> None:
     errors = [catch.se for catch in catches.values() if catch and catch.value]
     if has_parameters:
         section["f"] = _rates(work, fleet, season)
-        section["catch_error"] = {
+        catch_error = {
             "likelihood": "log_sd",
             "constant": False,
             "offset": OFFSET,
             "weight": unless(weight, 1),
             "component": "Catch",
         }
+        section["catch_error"] = None if is_bycatch else catch_error
     elif is_pope:
         penalty = {"type": "catch", "multiplier": CRASH_MULTIPLIER, "component": "Crash_Pen"}
         work.put(("penalty", f"{label}_catch"), penalty | {"fishery": label}, fleet.place)
@@ -94,7 +115,7 @@ def _fishery(work: Translation, fleet: Fleet, season: int, label: str) -> None:
         section["initial_f"] = constant(work, line, (0, most))
         section["f_max"] = most * length
         catch = data.catches[fleet.number, season, EQUILIBRIUM_YEAR]
-        if weight := work.weight(INITIAL_CATCH, fleet.number):
+        if not is_bycatch and (weight := work.weight(INITIAL_CATCH, fleet.number)):
             keys = {"type": "initial_catch", "catch": catch.value, "component": "Equil_catch"}
             _penalty(work, f"{label}_initial_catch", keys, label, catch.se, weight, fleet)
     if has_parameters or line:

@@ -3,17 +3,18 @@
 import math
 from typing import Any
 
-from stockmodel.formats.ss3 import samples, selectivity, weights
+from stockmodel.formats.ss3 import fisheries, samples, weights
 from stockmodel.formats.ss3.files.data import Fleet, Sample
 from stockmodel.formats.ss3.files.fishing import Catchability
 from stockmodel.formats.ss3.parameters import FLAT, POSITIVE, constant, has_prior, parameter
-from stockmodel.formats.ss3.seasons import duration, fleet_label, moment, season_of, step
+from stockmodel.formats.ss3.seasons import duration, fleet_label, moment, season_of
 from stockmodel.formats.ss3.translation import INDEX, Translation, unless
 
 MEASURES = {0: "numbers", 1: "biomass", 30: "ssb", 33: "recruits", 34: "depletion"}
-MEASURES |= {31: "year_class_strength"}
+MEASURES |= {2: "fishing_mortality", 31: "year_class_strength"}
 SIMPLE, MIRRORED, POWER = 1, 2, 3
 NORMAL = -1
+EFFORT = 2
 
 
 def translate(work: Translation) -> None:
@@ -22,16 +23,14 @@ def translate(work: Translation) -> None:
         rows = samples.scored(work, data.indices, INDEX, fleet)
         if not rows or not _is_supported(work, fleet, rows):
             continue
-        sees_fish = fleet.index_units < 30
-        groups = samples.grouped(rows, lambda row: season_of(data, row)) if sees_fish else {0: rows}
-        first = None
-        for season, own in sorted(groups.items()):
-            label = fleet_label(data, fleet, season if len(groups) > 1 else None)
-            first = first or label
-            section = _index(work, fleet, label, own, season)
-            section |= _catchability(work, fleet, unless(first, label))
+        groups = [(fleet_label(data, fleet), rows)]
+        if fleet.index_units < 30:
+            groups = list(samples.data_sets(work, fleet, rows, ""))
+        for label, own in groups:
+            section = _index(work, fleet, label, own)
+            section |= _catchability(work, fleet, unless(groups[0][0], label))
             if section.get("proportion") == "mean" and len(data.seasons) > 1:
-                _scale(work, fleet, section, season)
+                _scale(work, fleet, section, season_of(data, own[0]))
             work.put(("index", label), section, own[0].place)
 
 
@@ -45,10 +44,14 @@ def _is_supported(work: Translation, fleet: Fleet, rows: list[Sample]) -> bool:
         work.refuse(q.place, f"catchability link {q.link} ({fleet.name})")
     if fleet.index_units not in MEASURES:
         work.refuse(place, f"an index with units {fleet.index_units} ({fleet.name})")
-    if fleet.index_error not in (0, NORMAL):
-        work.refuse(place, f"an index with Student's t errors ({fleet.name})")
-    elif q and q.floats and fleet.index_error == NORMAL:
-        work.refuse(q.place, f"a floating q with normal errors ({fleet.name})")
+    if fleet.index_units == EFFORT:
+        fished = fisheries.labels(work, fleet)
+        if idle := [row for row in rows if season_of(work.data, row) not in fished]:
+            work.refuse(idle[0].place, f"effort in a season that is never fished ({fleet.name})")
+    if fleet.index_error < NORMAL:
+        work.refuse(place, f"an index with error type {fleet.index_error} ({fleet.name})")
+    elif q and q.floats and fleet.index_error:
+        work.refuse(q.place, f"a floating q with errors that are not lognormal ({fleet.name})")
     spawning = moment(work.data, work.data.spawning_month).season
     early = [row for row in rows if season_of(work.data, row) < spawning]
     if early and fleet.index_units in (30, 33, 34):
@@ -57,23 +60,19 @@ def _is_supported(work: Translation, fleet: Fleet, rows: list[Sample]) -> bool:
     return len(work.faults) == known
 
 
-def _index(
-    work: Translation, fleet: Fleet, label: str, rows: list[Sample], season: int
-) -> dict[str, Any]:
+def _index(work: Translation, fleet: Fleet, label: str, rows: list[Sample]) -> dict[str, Any]:
     added = work.control.adjustments.get((1, fleet.number), 0.0)
     columns: samples.Columns = {
         "value": [row.values[0] for row in rows],
         "sd": [row.error + added for row in rows],
     }
-    view = {}
-    if season:
-        columns["timing"] = samples.timings(work, rows, fleet)
-        view = {
-            "step": step(work.data, season),
-            "proportion": samples.shared(columns, "timing"),
-            "selectivity": selectivity.of_fleet(work, fleet),
-            "weight_at_age": weights.of_fleet(work, fleet, season) if fleet.index_units else None,
-        }
+    season, view = season_of(work.data, rows[0]), dict[str, Any](pools=samples.pools(work, rows))
+    if fleet.index_units == EFFORT:
+        view["fishery"] = fisheries.labels(work, fleet)[season]
+    elif fleet.index_units < 30:
+        view = samples.view(work, fleet, rows, columns, is_index=True)
+        if fleet.index_units and "fishery" not in view:
+            view["weight_at_age"] = weights.of_fleet(work, fleet, season)
         if "mean" in columns.get("timing", ()) and len(work.data.seasons) > 1:
             work.refuse(rows[0].place, f"an index both season-long and timed ({fleet.name})")
     is_normal = fleet.index_error == NORMAL
@@ -81,7 +80,8 @@ def _index(
         "data": samples.table(work, f"index_{label}", rows, columns),
         "measure": MEASURES[fleet.index_units],
         **view,
-        "likelihood": "normal_sd" if is_normal else "log_sd",
+        "likelihood": {NORMAL: "normal_sd", 0: "log_sd"}.get(fleet.index_error, "log_student_t"),
+        "degrees": fleet.index_error if fleet.index_error > 0 else None,
         "offset": None if is_normal else 1e-6,
         "constant": unless(work.control.has_log_sd, True),
         "weight": unless(work.weight(INDEX, fleet.number), 1),

@@ -39,6 +39,16 @@ def parameter(work: Translation, line: Line, allowed: Range = ANY) -> dict[str, 
     return found
 
 
+def shifted(
+    work: Translation, line: Line, offset: Line | None, allowed: Range = ANY
+) -> dict[str, Any]:
+    """A parameter plus a sex's offset. The other sex's has been made, so this is a tie to it."""
+    found = parameter(work, line, allowed)
+    if offset is None or is_zero(work, offset):
+        return found
+    return found | {"offset": parameter(work, offset), "offset_link": "add"}
+
+
 def constant(work: Translation, line: Line, allowed: Range = ANY) -> dict[str, Any]:
     """Without its variation. A second use is tied to the first."""
     if line.name in work.lines:

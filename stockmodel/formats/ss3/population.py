@@ -1,10 +1,8 @@
 """The partition, the year's steps and spawning."""
 
-from itertools import accumulate
-
 from stockmodel.formats.ss3.files.fishing import POPE
 from stockmodel.formats.ss3.parameters import number
-from stockmodel.formats.ss3.seasons import duration, moment, step
+from stockmodel.formats.ss3.seasons import duration, growth_at, moment, step
 from stockmodel.formats.ss3.translation import Translation, span, unless
 
 
@@ -22,6 +20,7 @@ def translate(work: Translation) -> None:
         "min_age": 0,
         "max_age": data.max_age,
         "sexes": unless(data.sexes, 1),
+        "lengths": _lengths(data.population_lengths) if work.has_lengths else None,
         "number_unit": "thousands",
         "unfished_years": span(data.years[:1]),
         "fbar_ages": starter.f_ages and [min(age, data.max_age) for age in starter.f_ages],
@@ -31,6 +30,12 @@ def translate(work: Translation) -> None:
     _spawning(work)
 
 
+def _lengths(edges: tuple[float, ...]) -> list[float] | dict[str, float]:
+    widths = {high - low for low, high in zip(edges, edges[1:], strict=False)}
+    is_even = len(widths) == 1
+    return {"first": edges[0], "last": edges[-1], "width": min(widths)} if is_even else list(edges)
+
+
 def _cycle(work: Translation) -> None:
     data = work.data
     shares = [duration(data, season) for season in data.seasons]
@@ -38,7 +43,7 @@ def _cycle(work: Translation) -> None:
     cycle = {
         "steps": unless([step(data, season) for season in data.seasons], [None]),
         "natural_mortality": unless(shares, [1.0]),
-        "growth": [end - share / 2 for end, share in zip(accumulate(shares), shares, strict=True)],
+        "growth": [growth_at(data, season, 0.5) for season in data.seasons],
         "ageing": step(data, 1),
         "fishing": "exploitation" if is_pope else "baranov",
         "partway": "weighted_product",
@@ -55,6 +60,7 @@ def _spawning(work: Translation) -> None:
     spawning = {
         "step": step(data, when.season),
         "proportion": when.share,
+        "growth": growth_at(data, when.season, when.share) if work.has_lengths else None,
         "females_only": data.sexes == 2 or None,
         "share": number(work, females, "a female fraction") if data.scales_ssb else None,
     }

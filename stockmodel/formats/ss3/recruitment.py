@@ -4,7 +4,7 @@ from typing import Any
 
 from stockmodel.formats.ss3.files.forecast import NO_FORECAST
 from stockmodel.formats.ss3.files.lines import Line
-from stockmodel.formats.ss3.files.recruitment import BEVERTON_HOLT, CONSTANT, RICKER, Era
+from stockmodel.formats.ss3.files.recruitment import BEVERTON_HOLT, CONSTANT, RICKER, SURVIVAL, Era
 from stockmodel.formats.ss3.files.weights import FECUNDITY
 from stockmodel.formats.ss3.parameters import (
     POSITIVE,
@@ -26,9 +26,12 @@ def translate(work: Translation) -> None:
         section |= {"curve": "beverton_holt", "steepness": parameter(work, shape, (0.2, 1))}
     elif given.curve == RICKER:
         section |= {"curve": "ricker", "compensation": parameter(work, shape)}
+    elif given.curve == SURVIVAL:
+        relief, power = parameter(work, shape, (0, 1)), parameter(work, given.lines[2], POSITIVE)
+        section |= {"curve": "survival", "relief": relief, "shape": power}
     elif given.curve != CONSTANT:
         work.refuse(place, f"stock-recruit curve {given.curve}")
-    for line in (line for line in (log_r0, shape) if line.varies):
+    for line in (line for line in given.lines[:-3] if line.varies):
         remedy = "Let SR_regime vary in its place."
         work.refuse(line.place, f"a stock-recruit curve that varies ({line.name})", remedy)
     section |= {"ssb_offset": None if given.curve == CONSTANT else 0.1, **_settlement(work)}

@@ -26,6 +26,12 @@ def duration(data: Data, season: int) -> float:
     return data.season_months[season - 1] / sum(data.season_months)
 
 
+def growth_at(data: Data, season: int, share: float) -> float:
+    """The time of year whose lengths hold at a moment: the start of its sub-season."""
+    part = min(int(share * data.subseasons + 1e-6), data.subseasons - 1) / data.subseasons
+    return sum(duration(data, each) for each in range(1, season)) + part * duration(data, season)
+
+
 def step(data: Data, season: int) -> str | None:
     """A model of one season names no step."""
     return f"season{season}" if len(data.seasons) > 1 else None

@@ -1,9 +1,8 @@
-"""Selectivity by age."""
+"""A fleet's selectivity: the product of its curves by size and by age, which may be another's."""
 
-import math
-from collections.abc import Callable
 from typing import Any
 
+from stockmodel.formats.ss3 import patterns
 from stockmodel.formats.ss3.files.data import Fleet
 from stockmodel.formats.ss3.files.selectivity import Curve, Surface
 from stockmodel.formats.ss3.parameters import (
@@ -12,132 +11,120 @@ from stockmodel.formats.ss3.parameters import (
     deviation_values,
     is_zero,
     number,
-    parameter,
     penalised,
 )
+from stockmodel.formats.ss3.patterns import Ogive, Shape
 from stockmodel.formats.ss3.seasons import fleet_label
-from stockmodel.formats.ss3.translation import Translation, span, unless
+from stockmodel.formats.ss3.translation import Translation, by_sex, span
 
-MIRROR = 15
-Ogive = dict[str, Any]
+MIRRORED_BINS, MIRROR = 5, 15
+MALE_DOGLEG, FEMALE_DOGLEG, MALE_OFFSETS, FEMALE_OFFSETS = 1, 2, 3, 4
 
 
 def of_fleet(work: Translation, fleet: Fleet) -> str:
     """The label of a fleet's selectivity, which enters the model at its first use."""
-    selectivity = work.control.selectivity
-    by_size, curve = selectivity.by_size[fleet.number], selectivity.by_age[fleet.number]
-    surfaces = [each for each in selectivity.surfaces if each.fleet == fleet.number]
-    if _has_sizes(work, fleet.number):
-        work.refuse(by_size.place, f"selectivity by size ({fleet.name})")
-    for each in (each for each in (by_size, curve) if each.discard):
-        work.refuse(each.place, f"retention and discards ({fleet.name})")
-    for each in (each for each in (by_size, curve) if each.sex_option):
-        work.refuse(each.place, f"sex offsets in selectivity ({fleet.name})")
-    if curve.pattern == MIRROR:
-        if surfaces:
-            work.refuse(surfaces[0].place, f"deviations on a mirrored selectivity ({fleet.name})")
-        return of_fleet(work, work.data.fleets[curve.special - 1])
-    label = fleet_label(work.data, fleet)
-    if label in work.document.content.get("selectivity", {}):
-        return label
-    if curve.pattern not in _PATTERNS:
-        work.refuse(curve.place, f"age selectivity pattern {curve.pattern} ({fleet.name})")
-        return label
-    if curve.first_age and curve.pattern in (12, 20):
-        work.refuse(curve.place, f"a first selected age, in a pattern above 100 ({fleet.name})")
-    ogive = _PATTERNS[curve.pattern](work, curve)
-    for surface in surfaces:
-        if not surface.is_by_age or len(surfaces) > 1:
-            work.refuse(surface.place, f"deviations by year and length ({fleet.name})")
-        ogive["deviations"] = _surface(work, fleet, surface)
-    work.put(("selectivity", label), ogive, curve.place)
-    return label
+    factors = _factors(work, fleet, is_by_size=True) + _factors(work, fleet, is_by_size=False)
+    if len(factors) == 1:
+        return factors[0]
+    ogive: Ogive = {"type": "product", "of": factors} if factors else {"type": "constant"}
+    return _add(work, fleet_label(work.data, fleet), ogive, _curve(work, fleet, False))
 
 
 def spares_recruits(work: Translation, label: str) -> bool:
     """Whether a selectivity is 0 at age 0, whatever its parameters."""
     ogive = work.document.content.get("selectivity", {}).get(label, {})
-    return bool(ogive.get("zero_below")) or ogive.get("values", [1])[0] == 0
+    if any(spares_recruits(work, factor) for factor in ogive.get("of", ())):
+        return True
+    return bool(
+        ogive.get("zero_below") or (ogive.get("type") == "values" and not ogive["values"][0])
+    )
 
 
-def _has_sizes(work: Translation, fleet: int) -> bool:
-    curve = work.control.selectivity.by_size[fleet]
-    return _has_sizes(work, curve.special) if curve.pattern == MIRROR else curve.pattern != 0
+def _curve(work: Translation, fleet: Fleet, is_by_size: bool) -> Curve:
+    selectivity = work.control.selectivity
+    return (selectivity.by_size if is_by_size else selectivity.by_age)[fleet.number]
 
 
-def _between(work: Translation, first: int, last: int) -> Ogive:
-    values = [float(first <= age <= last) for age in work.data.ages]
-    return {"type": "constant"} if all(values) else {"type": "values", "values": values}
+def _has(work: Translation, label: str) -> bool:
+    return label in work.document.content.get("selectivity", {})
 
 
-def _age_range(work: Translation, curve: Curve) -> Ogive:
-    return _between(work, *(int(line.start) for line in curve.shape))
+def _add(work: Translation, label: str, ogive: Ogive, curve: Curve) -> str:
+    if not _has(work, label):
+        work.put(("selectivity", label), ogive, curve.place)
+    return label
 
 
-def _logistic(work: Translation, curve: Curve) -> Ogive:
-    middle, width = curve.shape
-    return {
-        "type": "logistic",
-        "a50": parameter(work, middle),
-        "ato95": parameter(work, width, POSITIVE),
-    }
+def _surfaces(work: Translation, fleet: Fleet) -> list[Surface]:
+    return [each for each in work.control.selectivity.surfaces if each.fleet == fleet.number]
 
 
-def _random_walk(work: Translation, curve: Curve) -> Ogive:
-    lines = curve.shape[: len(work.data.ages)]
-    steps: dict[str, Any] = {}
-    previous = None
-    for age, line in enumerate(lines[1:], 1):
-        if line.start <= -999:
-            number(work, line, "a code")
-        else:
-            previous = None if is_zero(work, line) else line
-        if previous:
-            steps[str(age)] = parameter(work, previous)
-    unseen = next((age for age, line in enumerate(lines) if line.start > -1000), len(lines))
-    return {
-        "type": "random_walk",
-        "zero_below": unless(unseen, 0),
-        "zero_above": len(lines) - 1 if curve.special < 0 else None,
-        "steps": steps or {"1": 0},
-    }
+def _is_flat(work: Translation, fleet: Fleet, is_by_size: bool) -> bool:
+    curve = _curve(work, fleet, is_by_size)
+    if curve.sex_option or curve.first_age or (_surfaces(work, fleet) and not is_by_size):
+        return False
+    return (
+        not curve.pattern if is_by_size else patterns.selected_ages(work, curve) == work.data.ages
+    )
 
 
-def _double_normal(work: Translation, curve: Curve) -> Ogive:
-    ogive: Ogive = {"type": "synthesis_double_normal"}
-    keys = ("peak", "top", "ascending", "descending", "first", "last")
-    for key, line, limit in zip(
-        keys, curve.shape, (math.inf,) * 2 + (50, 50, 100, 100), strict=True
-    ):
-        if key not in ("first", "last") or line.start > -999:
-            ogive[key] = parameter(work, line, (-limit, limit))
-        elif number(work, line, "a code") < -1000:
-            work.refuse(line.place, f"a code below -1000 ({line.name})")
-    return ogive
+def _factors(work: Translation, fleet: Fleet, is_by_size: bool) -> list[str]:
+    """The labels of the curves whose product is a fleet's selectivity by size, or by age."""
+    if _is_flat(work, fleet, is_by_size):
+        return []
+    curve, label = _curve(work, fleet, is_by_size), fleet_label(work.data, fleet)
+    if not _is_flat(work, fleet, not is_by_size):
+        label += "_by_length" if is_by_size else "_by_age"
+    has_dogleg = curve.sex_option in (MALE_DOGLEG, FEMALE_DOGLEG)
+    if curve.pattern == MIRROR or (is_by_size and curve.pattern == MIRRORED_BINS):
+        if surfaces := _surfaces(work, fleet):
+            work.refuse(surfaces[0].place, f"deviations on a mirrored selectivity ({fleet.name})")
+        found = _factors(work, work.data.fleets[curve.special - 1], is_by_size)
+        if curve.pattern == MIRRORED_BINS and (window := patterns.window(work, curve)):
+            found.append(_add(work, f"{label}_bins", window, curve))
+    else:
+        found = [label + "_shape" * has_dogleg]
+        if not _has(work, found[0]):
+            _add(work, found[0], _ogive(work, fleet, is_by_size), curve)
+    if not has_dogleg:
+        return found
+    if not _has(work, offset := f"{label}_sexes"):
+        forms = [{"type": "constant"}, patterns.dogleg(work, curve, is_by_size)]
+        if work.data.sexes == 1 or (_surfaces(work, fleet) and not is_by_size):
+            work.refuse(curve.place, f"sex offsets with one sex or with deviations ({fleet.name})")
+        _add(work, offset, by_sex(forms[:: 1 if curve.sex_option == MALE_DOGLEG else -1]), curve)
+    product = {"type": "product", "of": [*found, offset], "normalise": True}
+    return [_add(work, label, product, curve)]
 
 
-def _double_logistic(work: Translation, curve: Curve) -> Ogive:
-    *shape, first_age, is_offset = curve.shape
-    keys = ("rise", "rise_slope", "fall", "fall_slope")
-    if (switch := number(work, is_offset, "a switch")) not in (0, 1):
-        work.refuse(is_offset.place, f"a switch that is neither 0 nor 1 ({is_offset.name})")
-    return {
-        "type": "double_logistic",
-        **{key: parameter(work, line) for key, line in zip(keys, shape, strict=True)},
-        "fall_from_rise": bool(switch) or None,
-        "zero_below": unless(int(number(work, first_age, "a first age")), 0),
-    }
+def _ogive(work: Translation, fleet: Fleet, is_by_size: bool) -> Ogive:
+    curve = _curve(work, fleet, is_by_size)
+    pattern = (patterns.BY_SIZE if is_by_size else patterns.BY_AGE).get(curve.pattern)
+    if curve.pattern and pattern is None:
+        kind = "size" if is_by_size else "age"
+        work.refuse(curve.place, f"{kind} selectivity pattern {curve.pattern} ({fleet.name})")
+    if curve.first_age and (is_by_size or curve.pattern not in (12, 20)):
+        work.refuse(curve.place, f"a first selected age with this pattern ({fleet.name})")
 
+    def one_sex(has_offsets: bool) -> Ogive:
+        if pattern is None:
+            return {"type": "constant"}
+        ogive = pattern(work, Shape(curve, is_by_size, curve.sex_offsets * has_offsets))
+        first = {"zero_below": curve.first_age} if curve.first_age else {}
+        return {"type": None, "by": "length" if is_by_size else None} | ogive | first
 
-_PATTERNS: dict[int, Callable[[Translation, Curve], Ogive]] = {
-    0: lambda work, _: _between(work, 0, work.data.max_age),
-    10: lambda work, _: _between(work, 1, work.data.max_age),
-    11: _age_range,
-    12: _logistic,
-    17: _random_walk,
-    19: _double_logistic,
-    20: _double_normal,
-}
+    forms = [one_sex(False)]
+    if curve.sex_option in (MALE_OFFSETS, FEMALE_OFFSETS):
+        if work.data.sexes == 1:
+            work.refuse(curve.place, f"sex offsets with one sex ({fleet.name})")
+        forms.insert(curve.sex_option == MALE_OFFSETS, one_sex(True))
+    for surface in (surfaces := _surfaces(work, fleet)) if not is_by_size else ():
+        if not surface.is_by_age or len(surfaces) > 1:
+            work.refuse(surface.place, f"deviations by year and length ({fleet.name})")
+        elif len(forms) > 1:
+            work.refuse(surface.place, f"deviations on a selectivity by sex ({fleet.name})")
+        forms[0]["deviations"] = _surface(work, fleet, surface)
+    return by_sex(forms)
 
 
 def _surface(work: Translation, fleet: Fleet, surface: Surface) -> dict[str, Any] | None:

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from stockmodel.errors import Fault
 from stockmodel.formats.ss3.files.control import Control
-from stockmodel.formats.ss3.files.data import Data
+from stockmodel.formats.ss3.files.data import Data, Sample
 from stockmodel.formats.ss3.files.folder import Inputs
 from stockmodel.formats.ss3.files.stream import UNSUPPORTED, Place
 from stockmodel.spec.document import Document
@@ -33,6 +34,8 @@ class Translation:
     """Where each parameter was read, by name."""
     soft_bounds: dict[str, list[float] | None] = field(default_factory=dict)
     """The parameters that have them, with SS3's bounds where ours are narrower."""
+    pools: dict[Sample, dict[int, float]] = field(default_factory=dict)
+    """For the scored row of each super-period, the weight of each of its years."""
 
     @property
     def data(self) -> Data:
@@ -41,6 +44,24 @@ class Translation:
     @property
     def control(self) -> Control:
         return self.inputs.control
+
+    @cached_property
+    def has_lengths(self) -> bool:
+        """Whether anything that is fitted depends on the lengths at each age."""
+        data, curves = self.data, self.control.selectivity.by_size
+        sized = {
+            LENGTH: data.length_compositions,
+            MEAN_SIZE: data.mean_sizes,
+            SIZE_AT_AGE: data.sizes_at_age,
+            AGE: [row for row in data.age_compositions if not data.has_all_lengths(row)],
+        }
+        return (
+            not self.control.uses_weights
+            or any(x.pattern not in (0, 15) or x.retention or x.sex_option for x in curves.values())
+            or any(
+                x.is_scored and self.weight(kind, x.fleet) for kind in sized for x in sized[kind]
+            )
+        )
 
     def put(self, keys: Keys, value: Any, place: Place) -> None:
         """Set a value. A None in a table is left out."""

@@ -12,8 +12,6 @@ _SEXES = ("female", "male")
 def translate(work: Translation) -> None:
     place = work.control.places[SWITCH]
     if not work.control.uses_weights:
-        remedy = "Only models that read wtatage.ss run. SS3 writes one, as wtatage.ss_new."
-        work.refuse(place, "weights and fecundity from the growth curve", remedy)
         return
     season = moment(work.data, work.data.spawning_month).season
     # The table of spawning output includes maturity.

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from stockmodel.formulas.section import Label, NonNegative, Positive, Section, Span
+from stockmodel.formulas.section import Label, NonNegative, Positive, Section, Span, Whole
 
 
 class PenaltyBase(Section):
@@ -55,6 +55,15 @@ class InitialRegimePenalty(PenaltyBase):
     type: Literal["initial_regime"]
 
 
+class BallparkPenalty(PenaltyBase):
+    """Draws one year's F, over all the fish of `ages`, towards a target."""
+
+    type: Literal["ballpark"]
+    year: Whole
+    ages: Span
+    target: NonNegative
+
+
 class SoftBoundsPenalty(PenaltyBase):
     """Rises gently towards the bounds of each of `parameters`, or its wider `limits`."""
 
@@ -85,6 +94,7 @@ Penalty = Annotated[
     CatchPenalty
     | InitialCatchPenalty
     | InitialRegimePenalty
+    | BallparkPenalty
     | SoftBoundsPenalty
     | MeanPenalty
     | SmoothingPenalty,

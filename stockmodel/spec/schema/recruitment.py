@@ -81,9 +81,11 @@ class Recruitment(Section):
     b0: VaryingPositive | None = None
     r0: VaryingPositive | None = None
     log_r0: Annotated[Varying, within(-100, 100)] | None = None
-    curve: Literal["constant", "beverton_holt", "ricker"] = "constant"
+    curve: Literal["constant", "beverton_holt", "ricker", "survival"] = "constant"
     steepness: Annotated[Varying, within(0.2)] | None = None
     compensation: Varying | None = None
+    relief: VaryingShare | None = None
+    shape: VaryingPositive | None = None
     ssb_offset: NonNegative = 0.0
     lag: Annotated[int, Field(ge=0, le=300)] | None = None
     count_at_spawning: bool = False
@@ -103,7 +105,10 @@ class Recruitment(Section):
             raise ValueError("year_classes and deviations do the same job. Drop one.")
         if self.compensation and (self.curve != "ricker" or self.steepness):
             raise ValueError('compensation goes with curve = "ricker", in place of steepness.')
-        if (self.curve == "constant") != (self.steepness is None) and not self.compensation:
+        if {self.relief is not None, self.shape is not None} != {self.curve == "survival"}:
+            raise ValueError('relief and shape go with curve = "survival": give all three.')
+        is_steep = self.curve in ("beverton_holt", "ricker")
+        if is_steep == (self.steepness is None) and not self.compensation:
             raise ValueError('steepness goes with curve = "beverton_holt" or "ricker": give both.')
         if self.steepness and self.curve == "beverton_holt":
             self.steepness.confine(0.2, 1)

@@ -125,6 +125,27 @@ class Data:
     def seasons(self) -> range:
         return range(1, len(self.season_months) + 1)
 
+    @property
+    def midpoints(self) -> list[float]:
+        """Of the population's length bins. The last is as wide as the one before it."""
+        edges = self.population_lengths
+        ends = (*edges[1:], 2 * edges[-1] - edges[-2:][0])
+        return [(low + high) / 2 for low, high in zip(edges, ends, strict=True)]
+
+    def length_range(self, row: Sample) -> tuple[float, float]:
+        """The lower edges of its first and last bin, which it may give by their numbers."""
+        edges = self.population_lengths
+        bins = {1: edges, 2: self.length_bins}.get(self.length_range_method)
+        low, high = (
+            end if x <= 0 else bins[max(min(int(x), len(bins)), 1) - 1] if bins else x
+            for x, end in zip(row.lengths, (edges[0], edges[-1]), strict=True)
+        )
+        return low, high
+
+    def has_all_lengths(self, row: Sample) -> bool:
+        low, high = self.length_range(row)
+        return low <= self.population_lengths[0] and high >= self.population_lengths[-1]
+
     def catch(self, fleet: int, season: int, year: int) -> float:
         found = self.catches.get((fleet, season, year))
         return found.value if found else 0.0
@@ -230,7 +251,7 @@ def _indices(stream: Stream, data: Data) -> None:
         values, fleet.index_place = stream.row("a fleet's index units", width)
         fleet.index_units, fleet.index_error = int(values[1]), int(values[2])
     for row, place in stream.rows("indices", 5):
-        data.indices.append(_sample(data, row, place, values=row[3:4], error=row[4]))
+        data.indices.append(_sample(data, row, place, values=row[3:4], error=row[4], partition=2))
 
 
 def _discards(stream: Stream, data: Data) -> None:
@@ -250,7 +271,7 @@ def _mean_sizes(stream: Stream, data: Data) -> None:
     width = 6 if stream.width == 6 else 7  # The column that tells length from weight came later.
     for row, place in stream.rows("mean body sizes", width):
         is_length = width == 7 and row[4] == 1
-        columns = {"partition": int(row[3]), "is_length": is_length, "error": row[-1]}
+        columns = {"partition": _partition(row[3], place), "is_length": is_length, "error": row[-1]}
         data.mean_sizes.append(_sample(data, row, place, values=row[-2:-1], **columns))
 
 
@@ -295,7 +316,7 @@ def _lengths(stream: Stream, data: Data) -> None:
         data.length_bins = _bins(stream, "length bins", 1)
         width = 6 + len(data.length_bins) * data.sexes
         for row, place in stream.rows("length compositions", width):
-            columns = {"sex": int(row[3]), "partition": int(row[4]), "error": row[5]}
+            columns = _sex_and_partition(row, place) | {"error": row[5]}
             data.length_compositions.append(_sample(data, row, place, values=row[6:], **columns))
     data.population_lengths = data.population_lengths or data.length_bins
     if not data.population_lengths:
@@ -323,9 +344,15 @@ def _ages(stream: Stream, data: Data) -> None:
             data.sizes_at_age.append(_sample(data, row, place, values=row[7:], **columns))
 
 
+def _partition(value: float, place: Place) -> int:
+    return whole(value, "the partition", place, 0, 2)
+
+
+def _sex_and_partition(row: tuple[float, ...], place: Place) -> dict[str, object]:
+    return {"sex": whole(row[3], "the sex", place, 0, 3), "partition": _partition(row[4], place)}
+
+
 def _age_columns(data: Data, row: tuple[float, ...], place: Place) -> dict[str, object]:
-    return {
-        "sex": whole(row[3], "the sex", place, 0, 3),
-        "partition": whole(row[4], "the partition", place, 0, 2),
+    return _sex_and_partition(row, place) | {
         "ageing_error": whole(abs(row[5]), "the ageing error", place, 0, len(data.ageing_errors)),
     }
