@@ -127,15 +127,13 @@ def test_a_mistake_is_placed(part, text, words, tmp_path):
 def test_all_that_is_not_supported_is_refused_at_once(tmp_path):
     changes = {
         "retrospective": "-1",
-        "ballpark": "0.2; 2003",
         "curve": "6; 0; 0",
-        "units": "1 1 0; 2 1 5",
-        "size_patterns": "1 0 0 0; 0 0 0 0",
-        "ages": age_rows().replace("-1 -1", "3 4"),
-        "discards": "1; 1 1 0; 2002 7 1 10 0.2; -9999 0 0 0 0",
+        "units": "1 1 0; 2 35 0",
+        "size_patterns": "22 0 0 0; 0 0 0 0",
+        "age_bins": "5; 0 1 2 3 9",
         "settlement": "1 1 1 1",
     }
-    found = faults(write_model(tmp_path, **changes, selectivity=lines(20, 5, 1.2, 1.5)))
+    found = faults(write_model(tmp_path, **changes, selectivity=lines(20, 5, 1, 1, 1.2, 1.5)))
     assert sorted(map(part_at, found)) == sorted(changes)
     assert all(fault.message.startswith("Not supported") for fault in found)
 

@@ -2,7 +2,6 @@
 
 import math
 
-import jax
 import numpy as np
 import pytest
 from scipy import special, stats
@@ -12,25 +11,21 @@ from support.ss3 import (
     FILES,
     GROWTH,
     INDEX,
+    TWO_SEXES,
     WEIGHTS,
-    YEARS,
     ByHand,
     age_rows,
+    evaluated,
     line,
     lines,
     logistic,
     weight_rows,
-    write_model,
     write_par,
 )
-
-import stockmodel
-from stockmodel.objective.terms import evaluate
 
 WIDTH = line(1.5)
 COVARIATE = {2002: 1.0, 2003: -0.5, 2006: 2.0}
 COVARIATES = "1; " + "; ".join(f"{y} 1 {z}" for y, z in COVARIATE.items()) + "; -9999 0 0"
-TWO_SEXES = {"sexes": "2", "rows": weight_rows((1, 2)), "shares": lines(1, 0.4)}
 
 
 def short(*starts):
@@ -168,15 +163,6 @@ OPTIONS = {
         ByHand(beta=math.exp(3)),
     ),
 }
-
-
-def evaluated(folder, **changes):
-    """SSB and the components. One operation at a time: compiling each case takes far longer."""
-    problem = stockmodel.load(write_model(folder, **changes))._problem
-    with jax.disable_jit():
-        found = evaluate(problem.structure, problem.parameters.start, problem.data)
-    terms = {label: float(term.sum()) for label, term in found.terms.items()}
-    return dict(zip(YEARS, found.history.years.ssb.tolist(), strict=True)), terms
 
 
 @pytest.mark.parametrize("name", OPTIONS)

@@ -6,9 +6,13 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import jax
 import numpy as np
 import pytest
 from scipy import special, stats
+
+import stockmodel
+from stockmodel.objective.terms import evaluate
 
 AGE_CASES = ["iberian-sardine", "pacific-hake", "pacific-sardine", "cadiz-anchovy"]
 OTHER_CASES = [
@@ -171,6 +175,7 @@ FILES = {
     },
     "wtatage.ss": {"rows": weight_rows()},
 }
+TWO_SEXES = {"sexes": "2", "rows": weight_rows((1, 2)), "shares": lines(1, 0.4)}
 
 
 def write_model(folder, **changes):
@@ -185,6 +190,15 @@ def write_model(folder, **changes):
         ]
         (folder / name).write_text("".join(rows))
     return folder
+
+
+def evaluated(folder, **changes):
+    """SSB and the components. One operation at a time: compiling each case takes far longer."""
+    problem = stockmodel.load(write_model(folder, **changes))._problem
+    with jax.disable_jit():
+        found = evaluate(problem.structure, problem.parameters.start, problem.data)
+    terms = {label: float(term.sum()) for label, term in found.terms.items()}
+    return dict(zip(YEARS, found.history.years.ssb.tolist(), strict=True)), terms
 
 
 def write_par(path, **changes):

@@ -7,8 +7,7 @@ from stockmodel.formats.ss3.files.data import Fleet, Sample
 from stockmodel.formats.ss3.samples import BOTH, FEMALES, MALES, UNSEXED
 from stockmodel.formats.ss3.translation import MEAN_SIZE, SIZE_AT_AGE, Translation, unless
 
-_SEXES = {UNSEXED: [""], FEMALES: ["female"], MALES: [None, "male"], BOTH: ["female", "male"]}
-"""By sex code, what each half of a row holds."""
+_SEXES = {UNSEXED: [""], FEMALES: ["female"], MALES: ["male"], BOTH: ["female", "male"]}
 
 
 def translate(work: Translation) -> None:
@@ -55,10 +54,10 @@ def _at_age(work: Translation, fleet: Fleet, label: str, rows: list[Sample]) -> 
     for row in rows:
         if row in work.pools:
             work.refuse(row.place, f"mean sizes at age over a super-period ({fleet.name})")
-        for half, sex in enumerate(_SEXES[samples.sex_of(data, row)]):
-            for place, age in enumerate(ages, half * len(ages)):
+        for sex in _SEXES[samples.sex_of(data, row)]:
+            for place, age in enumerate(ages, len(ages) * (sex == "male")):
                 mean, count = row.values[place], row.values[place + len(ages) * data.sexes]
-                if sex is not None and mean > 0 and count * factor > 0:
+                if mean > 0 and count * factor > 0:
                     cells.append((row, age, sex, mean, count * factor))
     if not cells:
         return {}
@@ -73,7 +72,7 @@ def _at_age(work: Translation, fleet: Fleet, label: str, rows: list[Sample]) -> 
         "data": samples.table(work, label, own, columns),
         **view,
         "ageing_error": ageing_error,
-        "age_bins": ages,
+        "age_classes": ages,
         "likelihood": "sampled_mean",
         "component": "Size_at_age",
     }

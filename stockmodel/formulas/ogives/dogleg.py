@@ -1,4 +1,4 @@
-"""A curve whose logarithm is a line with one bend. It makes one sex's selectivity from another's."""
+"""A curve whose logarithm is a line with one bend, for the ratio of two sexes' selectivities."""
 
 from typing import Annotated, Any, Literal, Self
 
