@@ -84,13 +84,10 @@ def test_offset_method_three_makes_the_old_cv_relative_to_the_young(tmp_path):
     assert evaluated(tmp_path, **changes)[0][2001] == pytest.approx(wanted, rel=1e-5)
 
 
-def dome(x, start, width, peak, top, up, down, first, last, apex=1.0):
-    end = peak + width + (0.99 * x[-1] - peak - width) * special.expit(top)
+def dome(x, peak, top, up, down, first, last, apex=1.0):
+    end = peak + 2 + (0.99 * x[-1] - peak - 2) * special.expit(top)
     up, down = (np.exp(-((x - at) ** 2) / math.exp(log)) for at, log in ((peak, up), (end, down)))
-    if first is None:
-        up = apex * up
-    else:
-        up = first + (apex - first) * (up - up[start]) / (1 - up[start])
+    up = apex * up if first is None else first + (apex - first) * (up - up[0]) / (1 - up[0])
     down = apex * down if last is None else apex + (last - apex) * (down - 1) / (down[-1] - 1)
     one, two = (special.expit(20 * z / (1 + abs(z))) for z in (x - peak, x - end))
     return up * (1 - one) + one * (apex * (1 - two) + down * two)
@@ -111,14 +108,14 @@ def by_age(row, starts, curves, **changes):
 
 
 def cut_dome():
-    curve = dome(MIDDLES[:14], 0, 2, 16, -1, 4, 4, None, None)
+    curve = dome(MIDDLES[:14], 16, -1, 4, 4, None, None)
     curve = np.concatenate([[1e-6] * 3, curve[3:], [curve[-1]] * 5])
     return by_size("24 0 0 0", (16, -1, 4, 4, -1004, -1014), [curve])
 
 
 def sexed_dome(pattern, last):
-    usual = dome(MIDDLES, 0, 2, 16, -1, 4, 4, 0.5, 0.5)
-    male = dome(MIDDLES, 0, 2, 18, -1, 3.5, 4.3, 0.5, last * special.expit(-1), 0.7)
+    usual = dome(MIDDLES, 16, -1, 4, 4, 0.5, 0.5)
+    male = dome(MIDDLES, 18, -1, 3.5, 4.3, 0.5, last * special.expit(-1), 0.7)
     starts = (16, -1, 4, 4, 0, 0, 2, -0.5, 0.3, -1, 0.7)
     return by_size(f"{pattern} 0 3 0", starts, [usual, male], **SEXED)
 

@@ -6,7 +6,6 @@ from support.command import run
 from support.ss3 import AGE_CASES, OTHER_CASES, par_file, par_header, reference, summary
 
 import stockmodel
-from stockmodel.errors import InputError
 from stockmodel.formats.ss3.files.folder import read_folder
 from stockmodel.formats.ss3.files.par import read_par, values_by_name
 from stockmodel.formats.ss3.files.report import read_report
@@ -14,8 +13,11 @@ from stockmodel.formats.ss3.results import find_output
 
 COMPONENTS = (
     *("Catch", "Equil_catch", "Survey", "Age_comp", "Recruitment", "InitEQ_regime"),
-    *("Forecast_Recruitment", "Parm_priors", "Parm_softbounds", "Parm_devs"),
+    *("Forecast_Recruitment", "Parm_priors", "Parm_softbounds", "Parm_devs", "F_Ballpark"),
+    *("Discard", "Mean_body_wt", "Length_comp", "Size_at_age", "Crash_Pen"),
 )
+START_AWAY = (*AGE_CASES[:1], *AGE_CASES[2:], "flathead-sole", "petrale-sole")
+"""The others start at their optimum."""
 
 
 def series(result, name, column="estimate"):
@@ -39,16 +41,7 @@ def test_every_parameter_is_read_under_its_own_name(name):
     assert ours == pytest.approx(theirs, rel=1e-5, abs=1e-9)
 
 
-@pytest.mark.parametrize("name", OTHER_CASES)
-def test_models_with_lengths_are_refused_line_by_line(name):
-    with pytest.raises(InputError) as caught:
-        stockmodel.load(reference(name))
-    assert "length compositions" in str(caught.value)
-    for fault in caught.value.faults:
-        assert fault.message.startswith("Not supported") and fault.place.startswith("line ")
-
-
-@pytest.mark.parametrize("name", AGE_CASES)
+@pytest.mark.parametrize("name", AGE_CASES + OTHER_CASES)
 def test_at_the_par_file(name, tmp_path):
     folder = reference(name)
     result = stockmodel.load(folder).evaluate(par_file(folder))
@@ -73,14 +66,15 @@ def test_at_the_par_file(name, tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("name", "jitter"), [*((name, 0.0) for name in AGE_CASES), ("pacific-hake", 0.1)]
+    ("name", "jitter"), [(name, x) for name in AGE_CASES + OTHER_CASES for x in (0.0, 0.1) if not (x and name in START_AWAY)]
 )
 def test_fitted_from_the_control_file(name, jitter):
     folder = reference(name)
     model, start = stockmodel.load(folder), None
     if jitter:
         given = model._problem.parameters
-        moved = given.start + np.random.default_rng(1).normal(0, jitter, len(given.start))
+        moves = np.random.default_rng(1).normal(0, jitter, len(given.start))
+        moved = given.from_working(given.to_working(given.start) + moves)
         start = dict(zip(given.names, np.clip(moved, *given.bounds), strict=True))
     fit, theirs = model.fit(start), par_header(folder)[1]
     assert fit.converged

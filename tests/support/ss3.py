@@ -40,8 +40,11 @@ def par_header(folder):
 
 
 def summary(folder):
-    """The numbers after each label of ss_summary.sso."""
-    rows = (line.split() for line in (folder / "ss_summary.sso").read_text().splitlines())
+    """The numbers after each label of ss_summary.sso, or else its first use in Report.sso."""
+    if (file := folder / "ss_summary.sso").exists():
+        rows = map(str.split, file.read_text().splitlines())
+    else:
+        rows = map(str.split, reversed((folder / "Report.sso").read_text().splitlines()))
     return {
         row[0]: [float(word) for word in row[1:3]]
         for row in rows
