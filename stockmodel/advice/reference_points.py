@@ -58,8 +58,8 @@ def _equilibria(
             fished = with_fishing(stock, schedule, None, rates)
             status = annual_status(stock, fished, per_recruit(stock, fished)[1], b0)
             ratio = status["ssb"] * r0 / basis
-            steady = recruitment.CURVES[stock.recruitment.curve.kind].steady
-            level = jnp.maximum(steady(ratio * strength * environment, **schedule.curve), 0.0)
+            curve = (stock.recruitment.curve.kind, schedule.curve, r0, basis)
+            level = jnp.maximum(recruitment.steady_level(*curve, ratio * strength * environment), 0)
             recruits = r0 * level / (ratio + TINY)
             return join(
                 {

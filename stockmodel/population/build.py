@@ -162,7 +162,7 @@ def _recruitment(config: ModelFile) -> Recruitment:
     section, population = config.recruitment, config.population
     shares = section.areas or {population.areas[0]: 1.0}
     classes, deviations = section.year_classes, section.deviations
-    keys = tuple(key for key in ("steepness", "compensation") if getattr(section, key))
+    keys = tuple(k for k in ("steepness", "compensation", "relief", "shape") if getattr(section, k))
     first_class = population.first_year - config.class_lag
     return Recruitment(
         step=config.step_number(section.step),

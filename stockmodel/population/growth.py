@@ -45,6 +45,14 @@ def _on_curve(inputs: Inputs, form: Form, age: np.ndarray) -> Array:
     return first + (length - first) * np.minimum(age / until, 1.0)
 
 
+def _grown(inputs: Inputs, form: Form, age: np.ndarray, growth: float) -> Array:
+    """Part of a year on from `age`. Stepwise growth is at the rate of the year that follows."""
+    now = _on_curve(inputs, form, age + growth)
+    if not form.setting("stepwise"):
+        return now
+    return _on_curve(inputs, form, age) + growth * (_on_curve(inputs, form, age + growth + 1) - now)
+
+
 def _plus_group_length(inputs: Inputs, sex: int, growth: float) -> Array:
     """The mean over the ages in it at the start of the year, grown on along the curve."""
     form, last = of_sex(inputs.stock.growth, sex), inputs.stock.ages[-1]
@@ -57,6 +65,8 @@ def _plus_group_length(inputs: Inputs, sex: int, growth: float) -> Array:
     grown = older / last if kind == "linear" else 1 - xp.exp(-k * older)
     shares = np.exp(-decay * older) / np.exp(-decay * older).sum()
     mean = first + (linf - first) * (grown * shares).sum(axis=-1, keepdims=True)
+    if k is None:
+        return mean + _grown(inputs, form, np.full((1, 1), last), growth) - first
     return (linf**power + (mean**power - linf**power) * xp.exp(-k * growth)) ** (1 / power)
 
 
@@ -68,7 +78,7 @@ def size(inputs: Inputs, sex: int, moment: Moment) -> Array:
         return by_year(inputs, f"{form.path}.values").reshape(-1, ages.size)
     if form.kind not in GROWTH_CURVES:
         return inputs.data["sizes"][moment.step, sex]
-    length = _on_curve(inputs, form, ages + moment.growth)
+    length = _grown(inputs, form, ages, moment.growth)
     xp = library(length)
     if form.setting("plus_group"):
         length = xp.where(

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from stockmodel import limits
 from stockmodel.errors import suggest
+from stockmodel.formulas.growth.cessation import Cessation
 from stockmodel.formulas.growth.base import GrowthCurve, LengthBase
 from stockmodel.formulas.ogives.base import CurveBase
 from stockmodel.formulas.section import as_tuple
@@ -135,7 +136,8 @@ def _growth(config: ModelFile) -> Iterator[Finding]:
             (*keys, "ages"), lorenzen.ages, config.population.ages, "the model's ages"
         )
         needed = {"length": LengthBase, "integral": GrowthCurve, "weight": object}[lorenzen.by]
-        if not isinstance(forms[0], needed):
+        has_no_k = lorenzen.by == "integral" and any(isinstance(x, Cessation) for x in forms)
+        if has_no_k or not isinstance(forms[0], needed):
             yield keys, "Growth does not give the lengths that it needs.", 'Set by = "weight".'
 
 

@@ -7,6 +7,7 @@ from stockmodel.spec.checks import outside
 from stockmodel.spec.parameters import Entry, Finding, extremes, lookup
 from stockmodel.spec.schema import ModelFile
 from stockmodel.spec.schema.penalties import (
+    BallparkPenalty,
     InitialCatchPenalty,
     InitialRegimePenalty,
     SoftBoundsPenalty,
@@ -65,6 +66,10 @@ def _penalties(config: ModelFile, entries: dict[str, Entry]) -> Iterator[Finding
         elif isinstance(penalty, InitialRegimePenalty):
             if not (config.initial.regime and config.recruitment.deviations):
                 yield keys, "It needs initial.regime and recruitment deviations.", "Give both."
+        elif isinstance(penalty, BallparkPenalty):
+            years, ages = config.population.years, config.population.ages
+            yield from outside((*keys, "year"), [penalty.year], years, "the model's years")
+            yield from outside((*keys, "ages"), penalty.ages, ages, "the model's ages")
         elif isinstance(penalty, SoftBoundsPenalty):
             for name in (name for name in penalty.parameters if lookup(entries, name) is None):
                 message = f"There is no parameter '{name}'."

@@ -58,21 +58,21 @@ def _fishery(work: Translation, fleet: Fleet, season: int, label: str) -> None:
     rates = {year: fishing.rates.get((fleet.number, season, year)) for year in data.years}
     given = [rate for rate in rates.values() if rate]
     has_parameters = any(rate.phase != NEVER for rate in given)
-    rows = []
+    is_bycatch = fleet.kind == kinds.BYCATCH
+    has_error, rows = has_parameters and not is_bycatch, []
     for year, catch in catches.items():
-        error = [(rates[year] or given[0]).catch_se] if has_parameters else []
+        error = [(rates[year] or given[0]).catch_se] if has_error else []
         cells = [year, catch.value if catch else 0, *error]
         rows.append((catch.place if catch else fleet.place, cells))
     is_pope = fishing.method == POPE
     section: dict[str, Any] = {
-        "catch": work.table(f"catch_{label}", ["year", "catch", *["sd"] * has_parameters], rows),
+        "catch": work.table(f"catch_{label}", ["year", "catch", *["sd"] * has_error], rows),
         "measure": "numbers" if fleet.catch_in_numbers else None,
         "step": step(data, season),
         "selectivity": selectivity.of_fleet(work, fleet),
         "weight_at_age": weights.of_fleet(work, fleet, season),
         "u_max" if is_pope else "f_max": fishing.maximum if is_pope else fishing.maximum * length,
     }
-    is_bycatch = fleet.kind == kinds.BYCATCH
     if is_bycatch and not has_parameters:
         work.refuse(fleet.place, f"a bycatch fleet whose F is not a parameter ({fleet.name})")
     if not retention.lands_nothing(work, fleet):
@@ -101,7 +101,7 @@ def _fishery(work: Translation, fleet: Fleet, season: int, label: str) -> None:
             "weight": unless(weight, 1),
             "component": "Catch",
         }
-        section["catch_error"] = None if is_bycatch else catch_error
+        section["catch_error"] = catch_error if has_error else None
     elif is_pope:
         penalty = {"type": "catch", "multiplier": CRASH_MULTIPLIER, "component": "Crash_Pen"}
         work.put(("penalty", f"{label}_catch"), penalty | {"fishery": label}, fleet.place)

@@ -73,6 +73,7 @@ def _at_age(work: Translation, fleet: Fleet, label: str, rows: list[Sample]) -> 
         **view,
         "ageing_error": ageing_error,
         "age_classes": ages,
+        "offset": 1e-6,
         "likelihood": "sampled_mean",
         "component": "Size_at_age",
     }

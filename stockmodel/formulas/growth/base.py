@@ -55,7 +55,7 @@ class GrowthCurve(LengthBase):
     """`length` takes an age, then the curve's own parameters by name.
 
     `shape` takes the same parameters, and gives Linf, k and the power b for which Linf^b - L^b
-    falls at the rate k.
+    falls at the rate k; the last two are None if there are none.
     """
 
     length: ClassVar[Callable[..., Array]]

@@ -36,3 +36,7 @@ class Cessation(GrowthCurve):
         middle = span + xp.log(-xp.expm1(-span))  # steepness x t50
         lost = xp.logaddexp(0.0, steepness * age - middle) - xp.logaddexp(0.0, -middle)
         return l0 + rate * (age - lost / steepness)
+
+    @staticmethod
+    def shape(linf: Array, **_: Array) -> tuple[Array, Array, Array]:
+        return linf, None, None
