@@ -31,7 +31,8 @@ def catch(scene: Scene, fishery: str, log_scale: bool, floor: float, offset: flo
     fleet = scene.caught[fishery]
     taken = jnp.maximum(fleet.taken, floor * fleet.asked) if floor else fleet.taken
     gap = _log_gap(taken, fleet.asked, offset) if log_scale else taken - fleet.asked
-    return (jnp.where(fleet.capped, gap, 0.0) ** 2).sum()
+    is_missed = fleet.asked > 0 if scene.inputs.stock.passes else fleet.capped
+    return (jnp.where(is_missed, gap, 0.0) ** 2).sum()
 
 
 def initial_catch(scene: Scene, fishery: str, catch: float, offset: float) -> Array:

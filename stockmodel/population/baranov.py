@@ -1,11 +1,13 @@
 """Fishing and natural mortality as competing instantaneous rates, with F solved from the catch."""
 
+from collections.abc import Callable
+
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jax.ad_checkpoint import checkpoint_name
 
-from stockmodel.formulas.arrays import TINY, Array
+from stockmodel.formulas.arrays import TINY, Array, sigmoid
 from stockmodel.population.linear import solve_small
 from stockmodel.population.mortality import Fishing, pressure
 
@@ -92,13 +94,35 @@ def hybrid_f(numbers: Array, fishing: Fishing) -> Array:
     return rate + _step(jacobian, _shortfall(biomass, fishing, rate), is_free, 0.0)
 
 
-def deplete(numbers: Array, fishing: Fishing) -> tuple[Array, Array]:
+def tuned_f(numbers: Array, fishing: Fishing, passes: int, duration: float) -> Array:
+    """Stock Synthesis's search, which stops after its `passes` and nears F_max smoothly."""
+    biomass, catch = numbers * fishing.weight * fishing.selectivity, fishing.catch
+
+    def available(rate: Array) -> Array:
+        return (biomass * mean_survival(total_mortality(fishing, rate))).sum(axis=-1)
+
+    def improve(_: int, rate: Array) -> Array:
+        scale = catch.sum() / ((rate * available(rate)).sum() + 1e-4)
+        better = catch / (available(scale * rate) + 1e-4 / duration)
+        is_below = sigmoid(30 / duration * (0.95 * fishing.limit - better))
+        return (is_below * better + (1 - is_below) * fishing.limit) * (catch > 0)
+
+    share = catch / ((biomass * jnp.exp(-fishing.natural / 2)).sum(axis=-1) + 0.1 * catch + TINY)
+    is_below = sigmoid(30 * (0.95 - share))
+    first = -jnp.log1p(-is_below * share - 0.95 * (1 - is_below)) * (catch > 0)
+    return jax.lax.fori_loop(1, passes, improve, first, unroll=passes < 9)
+
+
+Search = Callable[[Array, Fishing], Array]
+
+
+def deplete(numbers: Array, fishing: Fishing, search: Search = hybrid_f) -> tuple[Array, Array]:
     """The survivors of a step, and each fleet's F."""
     if fishing.rate is None:
-        rate = hybrid_f(numbers, fishing)
+        rate = search(numbers, fishing)
     else:
         rate = jnp.where(fishing.rate > fishing.limit, fishing.limit, fishing.rate)
         if fishing.catch is not None:  # To the fleets with a catch, the others are like M.
             rest = {"natural": total_mortality(fishing, rate), "limit": fishing.limit - rate}
-            rate += hybrid_f(numbers, fishing._replace(**rest))
+            rate += search(numbers, fishing._replace(**rest))
     return numbers * jnp.exp(-total_mortality(fishing, rate)), rate

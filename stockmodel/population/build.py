@@ -231,6 +231,7 @@ def build_stock(spec: Spec, extra_years: int) -> Stock:
         growth_shares=tuple(cycle.growth or [0.0] * len(cycle.steps)),
         partway=cycle.partway,
         baranov=cycle.fishing == "baranov",
+        passes=cycle.passes,
         b0_basis=population.b0_basis,
         fbar_ages=inclusive(population.fbar_ages) if population.fbar_ages else None,
         ageing_step=config.step_number(cycle.ageing),

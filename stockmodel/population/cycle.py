@@ -1,12 +1,13 @@
 """The annual cycle. Fitting, projecting, simulating and equilibria all go through `advance`."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import jax
 
 from stockmodel.formulas.arrays import Array
-from stockmodel.population.baranov import SOLVED, deplete
+from stockmodel.population.baranov import SOLVED, deplete, tuned_f
 from stockmodel.population.mortality import exploit, partway
 from stockmodel.population.schedule import Schedule
 from stockmodel.population.stock import Stock
@@ -23,7 +24,7 @@ class Year(NamedTuple):
 
 
 def _lived_through(
-    stock: Stock, step: int, numbers: Array, schedule: Schedule
+    stock: Stock, step: int, numbers: Array, schedule: Schedule, passes: int | None
 ) -> tuple[Array, Array, Array]:
     """A step's transfers and mortality: the numbers before and after the latter, and the rates."""
     for transfer, share in zip(stock.transfers, schedule.transfers, strict=True):
@@ -33,6 +34,9 @@ def _lived_through(
     natural, fishing = schedule.natural[step], schedule.fishing[step]
     if fishing is None:
         return numbers, numbers * natural**2, None
+    if passes:
+        search = partial(tuned_f, passes=passes, duration=stock.mortality_shares[step] or 1.0)
+        return numbers, *deplete(numbers, fishing, search)
     if stock.baranov:
         return numbers, *deplete(numbers, fishing)
     return numbers, *exploit(stock, step, numbers, natural, fishing)
@@ -43,7 +47,11 @@ def _spawning_biomass(stock: Stock, before: Array, after: Array, schedule: Sched
 
 
 def advance(
-    stock: Stock, numbers: Array, schedule: Schedule, recruit: Callable[[Array], Array]
+    stock: Stock,
+    numbers: Array,
+    schedule: Schedule,
+    recruit: Callable[[Array], Array],
+    passes: int | None = None,
 ) -> Year:
     """One year. Within a step: ageing, recruitment, transfers, then mortality.
 
@@ -58,11 +66,11 @@ def advance(
         if step == stock.recruitment.step:
             if stock.spawns_first:
                 early = schedule if stock.spawning.proportion else schedule.unfished()
-                parents = _lived_through(stock, step, numbers, early)
+                parents = _lived_through(stock, step, numbers, early, passes)
                 ssb = _spawning_biomass(stock, *parents[:2], schedule)
             recruits = recruit(ssb)
             numbers = numbers + recruits * schedule.arrivals
-        before, numbers, rate = _lived_through(stock, step, numbers, schedule)
+        before, numbers, rate = _lived_through(stock, step, numbers, schedule, passes)
         steps.append((before, numbers, rate))
         if step == stock.spawning.moment.step and ssb is None:
             ssb = _spawning_biomass(stock, before, numbers, schedule)

@@ -41,7 +41,12 @@ def steady_state(stock: Stock, numbers: Array, ssb: Array, recruits: Array) -> S
 
 
 def next_year(
-    stock: Stock, productivity: Productivity, state: State, schedule: Schedule, strength: Array
+    stock: Stock,
+    productivity: Productivity,
+    state: State,
+    schedule: Schedule,
+    strength: Array,
+    passes: int | None = None,
 ) -> tuple[State, Year]:
     """Advance one year, with recruits from the stock-recruit curve times `strength`."""
     (r0, ssb0, offset), settings = productivity, stock.recruitment
@@ -64,7 +69,7 @@ def next_year(
             for step, last in zip(schedule.fishing, state.rates, strict=True)
         )
         schedule = schedule._replace(fishing=fishing)
-    year = advance(stock, state.numbers, schedule, recruit)
+    year = advance(stock, state.numbers, schedule, recruit, passes)
     if settings.count_at_spawning:
         year = year._replace(recruits=spawned(year.ssb))
     pending = state.pending
@@ -86,7 +91,9 @@ def run_history(
     schedule = schedule or make_schedule(inputs)
     first, fitted = start(inputs, schedule, strengths[0]), schedule.rows(slice(1, stock.years + 1))
     final, years = scan_years(
-        lambda state, drivers: next_year(stock, first.productivity, state, *drivers),
+        lambda state, drivers: next_year(
+            stock, first.productivity, state, drivers[0], drivers[1], stock.passes
+        ),
         steady_state(stock, first.numbers, first.ssb, first.recruits),
         (fitted, strengths),
         stock.years,

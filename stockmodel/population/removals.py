@@ -40,6 +40,8 @@ def removals(stock: Stock, schedule: Schedule, years: Year) -> dict[str, Removal
         total = pressure(rate, fishing.selectivity)
         alive = mean_survival(total_mortality(fishing, rate)) if stock.baranov else 1.0
         at_midpoint = 1.0 if stock.baranov else schedule.natural[step]
+        # A search of a few passes falls a little short of the catch at any rate.
+        is_limited = rate >= (0.9 * fishing.limit if stock.passes else 0.0)
         present = years.before[step] * (alive * at_midpoint)
         for number, fleet in enumerate(stock.fleets_in(step)):
             selected = fishing.selectivity[..., number, :] * alive
@@ -67,7 +69,7 @@ def removals(stock: Stock, schedule: Schedule, years: Year) -> dict[str, Removal
                 available=available,
                 asked=asked,
                 taken=taken,
-                capped=taken < asked * (1 - 1e-9),
+                capped=(taken < asked * (1 - 1e-9)) & is_limited[..., number],
                 exploitation=rate[..., number] * selected.max(axis=-1),
                 pressure=(total * stock.partition.pick(area=[fleet.area])).max(axis=-1),
             )

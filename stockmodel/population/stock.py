@@ -153,6 +153,7 @@ class Stock:
     growth_shares: tuple[float, ...]
     partway: str
     baranov: bool
+    passes: int | None  # of the search for each fitted year's F; None solves it exactly
     b0_basis: str
     fbar_ages: range | None
     ageing_step: int

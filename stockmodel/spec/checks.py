@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 
 from stockmodel import limits
 from stockmodel.errors import suggest
-from stockmodel.formulas.growth.cessation import Cessation
 from stockmodel.formulas.growth.base import GrowthCurve, LengthBase
+from stockmodel.formulas.growth.cessation import Cessation
 from stockmodel.formulas.ogives.base import CurveBase
 from stockmodel.formulas.section import as_tuple
 from stockmodel.spec.parameters import Entry, Finding, extremes, lookup, source

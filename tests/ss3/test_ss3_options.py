@@ -174,6 +174,16 @@ def test_option(name, tmp_path):
     assert ours == pytest.approx(terms, abs=1e-3)
 
 
+def test_one_pass_of_hybrid_f_is_popes_rate(tmp_path):
+    numbers = ByHand().steady(0.3 + 0 * AGES[None])[0] * np.exp([0.2, 0, 0, 0, 0])
+    exposed = numbers * logistic() * WEIGHTS
+    f = -math.log(1 - 200 / (exposed.sum() * math.exp(-0.15) + 20))
+    terms = evaluated(tmp_path, fishing="3; 3; 1", catches="2001 1 1 200 0.05")[1]
+    z = 0.3 + f * logistic()
+    taken = f * exposed @ (-np.expm1(-z) / z)
+    assert terms["Catch"] == pytest.approx((math.log(220 / (taken + 20)) / 0.05) ** 2 / 2, 1e-2)
+
+
 def test_lambdas_of_the_last_phase_and_the_sd_offset(tmp_path):
     lambdas = "1 2 1 5 1; 1 2 2 0.5 1; 1 2 3 9 1; 5 1 1 2 1; 10 1 1 3 1; -9999 0 0 0 0"
     found = evaluated(tmp_path, lambdas=lambdas, sd_offset="2; 0")[1]

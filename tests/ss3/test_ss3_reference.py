@@ -66,7 +66,13 @@ def test_at_the_par_file(name, tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("name", "jitter"), [(name, x) for name in AGE_CASES + OTHER_CASES for x in (0.0, 0.1) if not (x and name in START_AWAY)]
+    ("name", "jitter"),
+    [
+        (name, x)
+        for name in AGE_CASES + OTHER_CASES
+        for x in (0.0, 0.1)
+        if not (x and name in START_AWAY)
+    ],
 )
 def test_fitted_from_the_control_file(name, jitter):
     folder = reference(name)

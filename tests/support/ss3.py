@@ -46,9 +46,9 @@ def summary(folder):
     else:
         rows = map(str.split, reversed((folder / "Report.sso").read_text().splitlines()))
     return {
-        row[0]: [float(word) for word in row[1:3]]
+        row[0]: [float(word) for word in row[1:3] if word != "NA"]
         for row in rows
-        if row[1:] and all(re.fullmatch(r"[-+0-9.e]+", word) for word in row[1:3])
+        if row[1:] and all(re.fullmatch(r"[-+0-9.e]+|NA", word) for word in row[1:3])
     }
 
 

@@ -101,12 +101,12 @@ def _fishery(work: Translation, fleet: Fleet, season: int, label: str) -> None:
             "weight": unless(weight, 1),
             "component": "Catch",
         }
-        section["catch_error"] = catch_error if has_error else None
+        section["catch_error"] = catch_error if has_error else False
     elif is_pope:
         penalty = {"type": "catch", "multiplier": CRASH_MULTIPLIER, "component": "Crash_Pen"}
         work.put(("penalty", f"{label}_catch"), penalty | {"fishery": label}, fleet.place)
     elif errors and weight:
-        # Hybrid F takes the catch exactly, so this counts only in a year when F is capped.
+        # Hybrid F all but takes the catch, so this matters only in a year when F is capped.
         _penalty(work, f"{label}_catch", {"type": "catch"}, label, median(errors), weight, fleet)
     if line := fishing.initial.get((fleet.number, season)):
         if is_pope:

@@ -1,6 +1,6 @@
 """The partition, the year's steps and spawning."""
 
-from stockmodel.formats.ss3.files.fishing import POPE
+from stockmodel.formats.ss3.files.fishing import HYBRID, NEVER, POPE
 from stockmodel.formats.ss3.parameters import number
 from stockmodel.formats.ss3.seasons import duration, growth_at, moment, step
 from stockmodel.formats.ss3.translation import Translation, span, unless
@@ -39,13 +39,16 @@ def _lengths(edges: tuple[float, ...]) -> list[float] | dict[str, float]:
 def _cycle(work: Translation) -> None:
     data = work.data
     shares = [duration(data, season) for season in data.seasons]
-    is_pope = work.control.fishing.method == POPE
+    fishing = work.control.fishing
+    is_pope = fishing.method == POPE
+    is_hybrid = fishing.method == HYBRID or any(x.phase == NEVER for x in fishing.rates.values())
     cycle = {
         "steps": unless([step(data, season) for season in data.seasons], [None]),
         "natural_mortality": unless(shares, [1.0]),
         "growth": [growth_at(data, season, 0.5) for season in data.seasons],
         "ageing": step(data, 1),
         "fishing": "exploitation" if is_pope else "baranov",
+        "passes": min(fishing.passes, 50) if fishing.passes > 0 and is_hybrid else None,
         "partway": "weighted_product",
     }
     work.put(("cycle",), cycle, data.places["the number of seasons"])

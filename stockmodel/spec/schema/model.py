@@ -95,6 +95,7 @@ class Cycle(Section):
     ageing: Label | None = None
     fishing: Literal["exploitation", "baranov"] = "exploitation"
     partway: Literal["weighted_sum", "weighted_product"] = "weighted_sum"
+    passes: Annotated[int, Field(ge=1, le=50)] | None = None
 
     @model_validator(mode="after")
     def _one_for_each_step(self) -> Self:
@@ -104,6 +105,8 @@ class Cycle(Section):
                 raise ValueError(f"Give {key} one share for each of the {len(self.steps)} steps.")
         if abs(sum(self.natural_mortality) - 1) > 1e-6:
             raise ValueError("The shares in natural_mortality must sum to 1.")
+        if self.passes and self.fishing != "baranov":
+            raise ValueError('passes goes with fishing = "baranov". Set that, or remove it.')
         return self
 
 
@@ -164,6 +167,8 @@ class Fishery(Section):
         if not isinstance(raw, dict) or "f" not in raw:
             return raw
         raw = {"catch_error": USUAL_CATCH_CV} | raw
+        if raw["catch_error"] is False:  # The catches then say only which years were fished.
+            del raw["catch_error"]
         most = raw.get("f_max", 4.0)
         most = most if isinstance(most, int | float) and most > 0 else 4.0
         usual = {"start": min(0.3, most / 2), "bounds": [1e-6, most]}

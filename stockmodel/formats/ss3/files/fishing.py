@@ -30,6 +30,7 @@ class Fishing:
     ballpark_year: int
     method: int
     maximum: float
+    passes: int = 0
     rates: dict[tuple[int, int, int], Rate] = field(default_factory=dict)
     """By fleet, season and year, in the par file's order. Only for methods 2 and 4."""
     initial: dict[tuple[int, int], Line] = field(default_factory=dict)
@@ -72,12 +73,12 @@ def read_fishing(stream: Stream, data: Data) -> Fishing:
     while fishing.method == BY_FLEET:
         (number, start, phase), place = stream.row("a fleet's method of F", 3)
         if number < 0:
-            stream.integer("the passes of hybrid F")
+            fishing.passes = stream.integer("the passes of hybrid F")
             details = list(stream.rows("detailed Fs", 6, end=-1)) if number == -9998 else []
             break
         settings[data.fleet_number(number, place)] = (start, int(phase))
     if fishing.method == HYBRID:
-        stream.integer("the passes of hybrid F")
+        fishing.passes = stream.integer("the passes of hybrid F")
     if fishing.method in (PARAMETERS, BY_FLEET):
         for key in sorted(data.catches, key=lambda key: (key[0], key[2], key[1])):
             if key[2] in data.years and key[0] in settings and data.catch(*key) > 0:
