@@ -24,8 +24,11 @@ def check_fisheries(config: ModelFile, entries: dict[str, Entry]) -> Iterator[Fi
             yield (*keys, wrong), message, f"Drop it, and use {right}."
         if fishery.initial_f and config.initial.type == "numbers":
             yield (*keys, "initial_f"), "The initial numbers are given.", "Remove one or the other."
-        if "duration" in fishery.model_fields_set and not (fishery.f or fishery.initial_f):
-            yield (*keys, "duration"), "It multiplies f and initial_f alone.", "Remove it."
+        efforts = (x.fishery or () for x in config.index.values() if not x.sees_fish)
+        is_yearly = fishery.f or fishery.initial_f or any(label in each for each in efforts)
+        if "duration" in fishery.model_fields_set and not is_yearly:
+            message = "It applies only to f, initial_f and an index of fishing mortality."
+            yield (*keys, "duration"), message, "Remove it."
         if fishery.f:
             years = fishery.catch.years or ()
             yield from outside(

@@ -5,7 +5,7 @@ from typing import Any
 
 from stockmodel.formats.ss3 import fisheries, samples, weights
 from stockmodel.formats.ss3.files.data import Fleet, Sample
-from stockmodel.formats.ss3.files.fishing import Catchability
+from stockmodel.formats.ss3.files.fishing import POPE, Catchability
 from stockmodel.formats.ss3.parameters import FLAT, POSITIVE, constant, has_prior, parameter
 from stockmodel.formats.ss3.seasons import duration, fleet_label, moment, season_of
 from stockmodel.formats.ss3.translation import INDEX, Translation, unless
@@ -68,7 +68,9 @@ def _index(work: Translation, fleet: Fleet, label: str, rows: list[Sample]) -> d
     }
     season, view = season_of(work.data, rows[0]), dict[str, Any](pools=samples.pools(work, rows))
     if fleet.index_units == EFFORT:
-        view["fishery"] = fisheries.labels(work, fleet)[season]
+        view["fishery"] = fishery = fisheries.labels(work, fleet)[season]
+        if len(work.data.seasons) > 1 and work.control.fishing.method != POPE:  # F is yearly.
+            work.put(("fishery", fishery, "duration"), duration(work.data, season), fleet.place)
     elif fleet.index_units < 30:
         view = samples.view(work, fleet, rows, columns, is_index=True)
         if fleet.index_units and "fishery" not in view:
