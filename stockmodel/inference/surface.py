@@ -73,7 +73,10 @@ class Surface:
 
     def hessian(self, point: np.ndarray, gradient: np.ndarray | None = None) -> np.ndarray:
         """By differences of the gradient: one-sided if that is given, and otherwise central."""
-        steps = np.where(point + self.step > self.upper, -self.step, self.step)
+        # A tiny rate whose bound is zero often acts through its log, which needs a finer step.
+        is_tiny = (self.lower == 0) & (point > 0)
+        sizes = np.where(is_tiny, np.clip(point / 100, self.step / 1000, self.step), self.step)
+        steps = np.where(point + sizes > self.upper, -sizes, sizes)
         if gradient is not None:
             rows = (self(point + np.diag(steps))[1] - gradient) / steps[:, None]
         else:

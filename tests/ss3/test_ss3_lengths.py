@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from scipy import interpolate, special, stats
+from scipy import interpolate, optimize, special, stats
 from support.ss3 import (
     AGES,
     FILES,
@@ -20,6 +20,7 @@ from support.ss3 import (
     lines,
     listed,
     logistic,
+    weight_rows,
 )
 
 EDGES = np.arange(4, 41, 2)
@@ -221,3 +222,24 @@ def test_a_ballpark_f_over_the_reported_ages(tmp_path):
     changes = {"ballpark": "0.4; 2001", "reported_f": "4; 1 3; 0", "fishing": "2; 3; 0.15; 1; 0"}
     found = evaluated(tmp_path, **changes)[1]["F_Ballpark"]
     assert found == pytest.approx(math.log(0.4 / f) ** 2 / 2, 1e-4)
+
+
+def test_effort_in_a_season_follows_the_yearly_f(tmp_path):
+    changes = {
+        "seasons": "2; 4 8; 2",
+        "catches": "2002 1 1 100 0.05",
+        "units": "1 2 0; 2 1 0",
+        "index": "2002 2 1 0.5 0.2",
+        "q_setup": "1 1 0 0 0 0; -9999 0 0 0 0 0",
+        "rows": weight_rows(seasons=(1, 2)),
+    }
+    numbers = ByHand().steady(0.3 + 0 * AGES[None]) * np.exp([-0.3, 0.2, 0, 0, 0])
+    exposed = numbers[0] * logistic() * WEIGHTS
+
+    def shortfall(f):
+        z = 0.3 + f * logistic()
+        return f * exposed @ (-np.expm1(-z / 3) / z) - 100
+
+    z = (math.log(0.5 / optimize.brentq(shortfall, 0, 3)) + 0.1) / 0.2
+    found = evaluated(tmp_path, **changes)[1]["Survey"]
+    assert found == pytest.approx(z**2 / 2 + math.log(0.2), abs=0.01)

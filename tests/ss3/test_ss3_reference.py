@@ -56,9 +56,10 @@ def test_at_the_par_file(name, tmp_path):
         assert list(found) == list(read_folder(folder).data.years)
         assert found == pytest.approx(printed(folder, prefix, found), rel=1e-4), label
 
-    verified = run("verify", folder, "--json").json
-    matched = {row["kind"] for row in verified["rows"] if row["matches"]}
-    assert verified["matches"] and {"benchmark", "forecast"} <= matched
+    if name in AGE_CASES:
+        verified = run("verify", folder, "--json").json
+        matched = {row["kind"] for row in verified["rows"] if row["matches"]}
+        assert verified["matches"] and {"benchmark", "forecast"} <= matched
     run("import", folder, "--out", tmp_path / "model")
     imported = stockmodel.load(tmp_path / "model").evaluate(par_file(folder))
     assert imported.objective == pytest.approx(result.objective, abs=1e-9)

@@ -13,6 +13,8 @@ from stockmodel.formats.ss3.translation import BALLPARK, CATCH, INITIAL_CATCH, T
 
 OFFSET = 0.1
 """SS3 compares 1.1 times a catch with its prediction plus 0.1 times the catch."""
+LEAST_F = 1e-12
+"""In place of SS3's bound of 0, so that F is searched on the log scale."""
 CRASH_MULTIPLIER = 1000.0
 
 
@@ -156,5 +158,8 @@ def _rates(work: Translation, fleet: Fleet, season: int) -> dict[str, Any]:
     pattern = f"{stem}_YR_{{}}_s_{season}"
     starts = {pattern.format(year): rate.start if rate else 0.0 for year, rate in rates.items()}
     is_free = [rate is not None and rate.phase >= 0 for rate in rates.values()]
-    found = vector(work, f"{stem}_s_{season}", starts, is_free, (0, fishing.maximum))
+    starts |= {
+        x: LEAST_F for x, free in zip(starts, is_free, strict=True) if free and not starts[x]
+    }
+    found = vector(work, f"{stem}_s_{season}", starts, is_free, (LEAST_F, fishing.maximum))
     return found | {"names": pattern, "prior": FLAT if any(is_free) else None}
