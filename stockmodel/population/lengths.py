@@ -68,7 +68,8 @@ def weight_at_length(inputs: Inputs) -> Array:
 
 def _key_of_sex(inputs: Inputs, sex: int, moment: Moment, cuts: np.ndarray) -> Array:
     form, mean = of_sex(inputs.stock.growth, sex), size(inputs, sex, moment)
-    mean, cv = mean[..., None], (length_cv(inputs, sex, moment) + 0 * mean)[..., None]
+    cv = length_cv(inputs, sex, moment, may_follow_length=form.setting("cdf") != "casal")
+    mean, cv = mean[..., None], (cv + 0 * mean)[..., None]
     xp = library(mean, cv)
     z = distance = (cuts - mean) / (mean * cv + 1e-12)
     if form.setting("distribution") == "lognormal":

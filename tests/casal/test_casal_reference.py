@@ -73,7 +73,7 @@ def test_chatham_hake(name, tmp_path):
         assert result.objective == pytest.approx(log.objective, abs=0.02)
 
 
-@pytest.mark.parametrize("name", ["campbell-2013", "chatham-hake"])
+@pytest.mark.parametrize("name", ["campbell-2013", "chatham-hake", "blue-cod"])
 def test_imported_model_has_the_same_objective(name, here):
     folder = reference(name)
     assert run("import-casal", folder, "--out", "imported").code == 0

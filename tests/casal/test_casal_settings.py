@@ -1,4 +1,4 @@
-"""CASAL 2.30's numbers for ling, and for assessments with one setting changed or left out."""
+"""CASAL 2.30's numbers for ling and blue cod, and for assessments with one setting changed or left out."""
 
 import json
 import math
@@ -60,22 +60,24 @@ def test_one_setting(case):
     assert_matches(components(model), expected("settings")[case])
 
 
-def test_ling_at_its_start_and_estimate():
-    folder = reference("ling")
+@pytest.mark.parametrize("case", ["ling", "blue-cod"])
+def test_an_assessment_at_its_start_and_estimate(case):
+    folder = reference(case)
     model, log = stockmodel.load(folder), Log(folder / "run_at_MPD.log")
-    assert_matches(model.evaluate().components.to_dict(), expected("ling")["start"])
+    assert_matches(model.evaluate().components.to_dict(), expected(case)["start"])
     result = model.evaluate(folder / "MPD.dat")
-    assert_matches(result.components.to_dict(), expected("ling")["MPD.dat"])
+    assert_matches(result.components.to_dict(), expected(case)["MPD.dat"])
     assert result.quantities["estimate"]["b0"] == pytest.approx(log.scalar("B0"), rel=1e-4)
     ssb = result.series.loc["ssb"]["estimate"].to_dict()
     assert ssb == pytest.approx(log.series("SSBs"), rel=1e-4)
 
 
 @pytest.mark.slow
-def test_ling_fitted_from_its_start():
-    fit = stockmodel.load(reference("ling")).fit()
+@pytest.mark.parametrize("case", ["ling", "blue-cod"])
+def test_an_assessment_fitted_from_its_start(case):
+    fit = stockmodel.load(reference(case)).fit()
     assert fit.converged
-    assert fit.objective <= expected("ling")["MPD.dat"]["objective"] + 0.005
+    assert fit.objective <= expected(case)["MPD.dat"]["objective"] + 0.005
 
 
 def test_each_sex_keeps_its_schnute_curve(tmp_path):

@@ -55,6 +55,7 @@ def small(here):
     ("name", "log", "flag"),
     [
         ("ling", "run_at_MPD.log", None),
+        ("blue-cod", "run_at_MPD.log", None),
         ("campbell-2013", "estimate.log", "--parameters"),
         ("chatham-hake", "run.log", "--against"),
     ],

@@ -1,5 +1,7 @@
 """The initial state, recruitment, natural mortality, maturity and growth."""
 
+from typing import Any
+
 from stockmodel.formats.casal import ogives
 from stockmodel.formats.casal.syntax import REQUIRED, Block
 from stockmodel.formats.casal.translation import Translation, distinct_years
@@ -191,8 +193,13 @@ def _length_table(work: Translation, keys: Keys, block: Block) -> None:
     top.pass_over("size_at_age_miss")
 
 
+def _growth_tables(work: Translation) -> list[dict[str, Any]]:
+    growth = work.get("growth", default={})
+    return [growth] if "type" in growth else list(growth.values())
+
+
 def finish(work: Translation) -> None:
-    """Once all else is known: drop unused ogives, and check where a length table is needed."""
+    """Once all else is known: drop unused ogives, and see to what needs lengths."""
     users = [
         section
         for kind in ("fishery", "index", "composition")
@@ -204,6 +211,9 @@ def finish(work: Translation) -> None:
         is_tied = f"'selectivity.{label}." in repr(work.document.content)
         if not is_used and not is_tied and f"selectivity[{label}]" not in estimated:
             del work.get("selectivity")[label]
+    if any(user.get("by") == "length" for user in users):
+        for growth in _growth_tables(work):
+            growth["cdf"] = "casal"
     table_step = work.get("growth", "step") or work.get("growth", "male", "step")
     if not table_step or work.faults:
         return
@@ -217,8 +227,9 @@ def finish(work: Translation) -> None:
         is_weighed = (
             "catch" in user or ("q" in user and "measure" not in user) or "data" not in user
         )
+        is_mature = user.get("mature_only", False)
         curves = [work.get("selectivity", user.get("selectivity", "")), work.get("maturity")]
-        if "step" in user and (is_weighed or by_length(curves[: 1 + user.get("mature_only", 0)])):
+        if "step" in user and (is_weighed or by_length([user, *curves[: 1 + is_mature]])):
             needed.append(user["step"])
     steps = work.get("cycle", "steps")
     shares = work.get("cycle", "growth") or [0] * len(steps)

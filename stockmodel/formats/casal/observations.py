@@ -1,5 +1,6 @@
-"""Abundance indices, catchabilities, age compositions and ageing error."""
+"""Abundance indices, catchabilities, compositions at age or length, and ageing error."""
 
+from itertools import pairwise
 from typing import Any
 
 from stockmodel.formats.casal.syntax import Block
@@ -104,28 +105,52 @@ def uses_nuisance_q(work: Translation) -> bool:
     return work.estimation.top.choice("q_method", {"nuisance": True, "free": False}, "nuisance")
 
 
-def _classes(work: Translation, block: Block) -> list[str]:
+def _length_bins(block: Block) -> dict[int, str]:
+    """Each bin's header, by CASAL's number for it. Without a plus group the last edge is an end."""
+    edges = block.numbers("class_mins")
+    if len(edges) < 2 or edges != sorted(set(edges)) or edges[0] < 0:
+        if edges:
+            block.refuse(
+                "class_mins", "These do not make bins.", "Give two or more, rising from 0."
+            )
+        return {}
+    texts = [f"{edge:.6f}".rstrip("0").rstrip(".") for edge in edges]
+    bins = [f"{lower}-{upper}" for lower, upper in pairwise(texts)]
+    return dict(enumerate(bins + [f"{texts[-1]}+"] * block.switch("plus_group", False), 1))
+
+
+def _classes(work: Translation, block: Block, names: dict[int, str], noun: str) -> list[str]:
     """Column headers. A sexed observation may have a range for each sex."""
     prefixes = ("M", "F") if block.switch("sexed", work.sexed) else ("",)
     ends = []
-    for key, default in (("min_class", work.ages[0]), ("max_class", work.ages[-1])):
-        ages = block.integers(key, default=[default])
-        ages = ages * len(prefixes) if len(ages) == 1 else ages
-        if len(ages) != len(prefixes) or any(age not in work.ages for age in ages):
-            block.refuse(key, "These are not ages of the model.", "Give one, or one for each sex.")
-            ages = [default] * len(prefixes)
-        ends.append(ages)
+    for key, default in (("min_class", min(names)), ("max_class", max(names))):
+        given = block.integers(key, default=[default])
+        given = given * len(prefixes) if len(given) == 1 else given
+        if len(given) != len(prefixes) or any(each not in names for each in given):
+            block.refuse(key, f"These are not {noun}.", "Give one, or one for each sex.")
+            given = [default] * len(prefixes)
+        ends.append(given)
+    if names[max(names)].endswith("+") and min(ends[1]) < max(names):
+        message = "It leaves out the plus group, and what CASAL then does is not confirmed."
+        block.refuse("max_class", message, "End class_mins at the plus group's lower edge.")
     ranges = zip(prefixes, *ends, strict=True)
-    return [f"{prefix}{age}" for prefix, first, last in ranges for age in range(first, last + 1)]
+    return [prefix + names[n] for prefix, first, last in ranges for n in range(first, last + 1)]
 
 
 def _composition(work: Translation, block: Block, has_ageing_error: bool) -> None:
     keys = ("composition", block.label)
-    if "class_mins" in block or block.switch("at_size", False):
-        block.refuse(None, "Length compositions are not supported.")
+    if by_length := block.switch("at_size", False):
+        names, noun = _length_bins(block), "bins of class_mins, counted from 1"
+    else:
+        names, noun = {age: str(age) for age in work.ages}, "ages of the model"
+        if "class_mins" in block:
+            block.refuse(
+                "class_mins", "These are for lengths.", "Add at_size true, or remove them."
+            )
+    if not names:
         block.pass_over()
         return
-    classes = _classes(work, block)
+    classes = _classes(work, block, names, noun)
     is_lognormal = block.choice("dist", {"multinomial": False, "lognormal": True})
     years = distinct_years(block, "years")
     sum_to_one = block.switch("sum_to_one", True)
@@ -154,7 +179,10 @@ def _composition(work: Translation, block: Block, has_ageing_error: bool) -> Non
         "sum_to_one": ("sum_to_one", None if sum_to_one else False),
         "floor": ("r", block.number_at("r", None) or None),
     }
-    if block.switch("ageing_error", True) and has_ageing_error:
+    is_misread = block.switch("ageing_error", True) and has_ageing_error
+    if by_length:
+        settings |= {"by": ("at_size", "length"), "reshape": ("at_size", False)}
+    elif is_misread:
         settings["ageing_error"] = ("ageing_error", AGEING)
     for ours, (key, value) in settings.items():
         work.put((*keys, ours), value, block, key)
