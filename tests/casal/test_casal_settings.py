@@ -1,4 +1,4 @@
-"""CASAL 2.30's numbers for ling and blue cod, and for assessments with one setting changed or left out."""
+"""CASAL 2.30's numbers for ling and blue cod, and with one setting changed or left out."""
 
 import json
 import math
