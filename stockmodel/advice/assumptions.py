@@ -1,12 +1,16 @@
 """The future that advice rests on, in words."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from stockmodel.formulas.ogives.base import CurveDeviations, Shift
 from stockmodel.formulas.ogives.table import Table
+from stockmodel.formulas.section import inclusive
 from stockmodel.spec.future import GEAR, Future, for_draws, for_yields
 from stockmodel.spec.resolved import Spec
 from stockmodel.spec.schema import sections
+from stockmodel.spec.schema.advice import Scenario
 from stockmodel.spec.schema.biology import GrowthTable
 
 NOTABLE = 0.05
@@ -52,10 +56,38 @@ def assumptions(spec: Spec) -> str:
     }
     found += [f"Biology that varies is {_carried(future.biology)}."] * (False in shifted)
     found += [f"Selectivity is {_carried(future.selectivity)}."] * (True in shifted)
-    if len(config.fishery) > 1:
-        shared = "by catch_split" if settings.catch_split else f"as in {_span(future.fleets)}"
+    if len(config.fishery) - len(future.bycatch) > 1:
+        given = [f"by {key}" for key in ("catch_split", "rate_split") if getattr(settings, key)]
+        shared = given[0] if given else f"as in {_span(future.fleets)}"
         found.append(f"Fishing is shared among the fisheries {shared}.")
-    return " ".join(found)
+    return " ".join([*found, *_discarding(spec, future)])
+
+
+def _discarding(spec: Spec, future: Future) -> Iterator[str]:
+    config, settings = spec.config, spec.config.projection
+    if any(fishery.discards for fishery in config.fishery.values()):
+        yield "Catches and yields are landings. Dead catch adds the discards that die."
+    for label, years in future.bycatch.items():
+        rate = settings.bycatch[label].rate if label in settings.bycatch else None
+        kept = f"its rate of {_span(years)}" if rate is None else f"a rate of {rate:g}"
+        yield f"Unless a scenario names it, bycatch {label} keeps {kept}, even with no catch."
+    if future.bycatch:
+        yield (
+            "An F or U that is asked for, and each f of yields, leaves that bycatch out. "
+            "Fbar, and the F or U by year and its thresholds, include it."
+        )
+    for label in settings.scaled:
+        yield f"Bycatch {label} rises and falls with the other fisheries' rates."
+
+
+def scenario_assumptions(scenarios: dict[str, Scenario]) -> str:
+    """To follow `assumptions`."""
+    return "".join(
+        f" In scenario {label}, recruits average those of {_span(inclusive(each.recruit_years))}, "
+        "whatever the SSB."
+        for label, each in scenarios.items()
+        if each.recruit_years
+    )
 
 
 def yields_assumptions(spec: Spec, rows: np.ndarray) -> str:
@@ -64,6 +96,11 @@ def yields_assumptions(spec: Spec, rows: np.ndarray) -> str:
         found.append("Equilibria have recruits on the stock-recruit curve.")
     if spec.config.yields.curve_basis == "future":
         found.append("In equilibria, steepness refers to the unfished SSB with this biology.")
+    if any(fishery.discards for fishery in spec.config.fishery.values()):
+        most = spec.config.yields.maximise.replace("_", " ")
+        found.append(
+            f"MSY maximises {most}, and msy is the landings at that point."
+        )
     return " ".join(found)
 
 

@@ -1,15 +1,21 @@
 """The compiled run of one draw into the future, through the annual cycle that was fitted."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import jax
 import jax.numpy as jnp
 
-from stockmodel.advice.fleets import fleet_pattern, with_fishing
-from stockmodel.advice.future import Arrays, future_strengths, lognormal_error, with_future_events
-from stockmodel.advice.policy import YEARLY, Outlook, fishing
+from stockmodel.advice.fleets import counting, fleet_pattern, lands
+from stockmodel.advice.future import (
+    Arrays,
+    future_strengths,
+    lognormal_error,
+    mean_strength,
+    with_future_events,
+)
+from stockmodel.advice.policy import YEARLY, Outlook, fishing, with_bycatch
 from stockmodel.advice.rules import allowed_catch, ramped_share
-from stockmodel.formulas.arrays import Array
+from stockmodel.formulas.arrays import TINY, Array
 from stockmodel.objective.sampled import present, visibility
 from stockmodel.objective.structure import Structure, View
 from stockmodel.objective.terms import Data, bind
@@ -18,9 +24,11 @@ from stockmodel.population.cycle import Year, scan_years
 from stockmodel.population.equilibrium import per_recruit
 from stockmodel.population.history import History, State, next_year, run_history, steady_state
 from stockmodel.population.inputs import Inputs
-from stockmodel.population.removals import removals
+from stockmodel.population.recruitment import environment
+from stockmodel.population.removals import Removal, removals
 from stockmodel.population.schedule import Schedule, make_schedule
 from stockmodel.population.status import annual_status, reference_biomass
+from stockmodel.population.stock import Stock
 from stockmodel.population.variation import column
 
 
@@ -30,7 +38,7 @@ class Forecast:
 
     structure: Structure
     recruitment: str
-    steps: tuple[str, ...] = ()  # which of fbar, ramp and buffer the scenario has
+    steps: tuple[str, ...] = ()  # the optional parts that the scenario needs: see `scenario_shape`
     survey_lag: int = 0  # a harvest rule's; 0 without one
     survey_q: str | None = None  # the path of the q of the survey that a rule sees
     share_of: View | None = None  # the biomass of which the catch is a share, as for CAY
@@ -66,6 +74,11 @@ def _one_draw(static: Forecast, x: Array, noise: Arrays, plan: Arrays, data: Dat
     summed_rate = jnp.minimum(summed_rate, plan["max_rate"])
     per_fish = _per_fish(inputs, static.share_of, ahead)
 
+    if "recruit_years" in static.steps:
+        productivity = productivity._replace(r0=history.years.recruits @ plan["recruit_years"])
+        strengths /= environment(inputs) * mean_strength(inputs, static.recruitment, plan)
+        stock, schedule = _without_curve(stock), schedule._replace(curve={})
+
     def ramp(ssb: Array) -> Array:
         return ramped_share(plan["ramp"], ssb, b0, noise["long_run"])
 
@@ -84,11 +97,13 @@ def _one_draw(static: Forecast, x: Array, noise: Arrays, plan: Arrays, data: Dat
             total = (plan["share"] * biomass + plan["constant"]) * year["error"]
         total = total * year["is_free"] + year["total"] * year["takes_total"]
         catch = year["catch"] + total * pattern.split
+        if "counting" in static.steps:
+            schedule = counting(stock, schedule, year["is_dead"], year["is_counted"])
+        outlook = Outlook(stock, schedule, pattern, trial)
         if static.long_run:
-            schedule = with_fishing(stock, schedule, catch, None)
+            schedule = with_bycatch(outlook, static.steps, year["is_unset"], catch, None)
         else:
-            outlook, asked = Outlook(stock, schedule, pattern.shares, trial), year.copy()
-            asked["summed_rate"] = summed_rate
+            asked = year | {"summed_rate": summed_rate}
             schedule = fishing(outlook, static.steps, asked, catch, ramp)
         state, happened = next_year(stock, productivity, state, schedule, year["strength"])
         if static.survey_lag:
@@ -100,13 +115,15 @@ def _one_draw(static: Forecast, x: Array, noise: Arrays, plan: Arrays, data: Dat
         else:
             by_label = removals(stock, schedule, happened)
             caught = [by_label[fleet.label] for fleet in stock.fleets]
-            series["shortfall"] = sum(jnp.where(f.capped, f.asked - f.taken, 0.0) for f in caught)
+            series["shortfall"] = sum(map(_shortfall, caught))
             series["catch_asked"] = series["catch"] + series["shortfall"]
             series |= {"biomass_before_fishing": biomass} if static.share_of else {}
-            catch += jnp.where(year["fixed_rates"] > 0, jnp.stack([f.mass for f in caught]), 0.0)
-        return (state, estimates, catch.sum()), series
+            is_other = year["fixed_rates"] + year["is_dead"] + year["is_counted"] > 0
+            catch = jnp.where(is_other, jnp.stack([f.mass for f in caught]), catch)
+        return (state, estimates, catch @ lands(stock)), series
 
-    by_year = {key: plan[key] for key in (*YEARLY, "catch", "total", "takes_total", "has_survey")}
+    keys = (*YEARLY, "catch", "total", "takes_total", "has_survey", "is_dead", "is_counted")
+    by_year = {key: plan[key] for key in keys}
     by_year |= {"strength": strengths[past:], "error": errors[past:], "per_fish": per_fish}
     schedule = schedule.rows(ahead)
     first = _unfished(inputs, history, schedule) if static.long_run else history.final
@@ -114,6 +131,17 @@ def _one_draw(static: Forecast, x: Array, noise: Arrays, plan: Arrays, data: Dat
     estimates = jnp.where(plan["known"] > 0, plan["known"], estimates)
     carried = (first, estimates, pattern.last_catch)
     return scan_years(one_year, carried, (schedule, by_year), stock.horizon - past)[1]
+
+
+def _shortfall(fleet: Removal) -> Array:
+    """In landed mass, however the catch was asked for; or for bycatch, in what it kills."""
+    landed = jnp.where(fleet.mass > 0, fleet.mass / (fleet.taken + TINY), 1.0)
+    return jnp.where(fleet.capped, (fleet.asked - fleet.taken) * landed, 0.0)
+
+
+def _without_curve(stock: Stock) -> Stock:
+    curve = replace(stock.recruitment.curve, kind="constant")
+    return replace(stock, recruitment=replace(stock.recruitment, curve=curve))
 
 
 def _per_fish(inputs: Inputs, view: View | None, ahead: slice) -> Array:

@@ -6,7 +6,8 @@ import numpy as np
 
 from stockmodel.advice.rules import ramp_arrays, rule_arrays
 from stockmodel.errors import InputError
-from stockmodel.spec.future import Future, past_catches
+from stockmodel.formulas.section import inclusive
+from stockmodel.spec.future import Future, past_landings
 from stockmodel.spec.resolved import Spec
 from stockmodel.spec.schema.advice import Amounts, Scenario
 
@@ -15,13 +16,20 @@ Plan = dict[str, Any]
 
 def fleet_plan(spec: Spec) -> Plan:
     """What `fleet_pattern` needs. If nothing was caught in the fleet years, shares are equal."""
-    config, recorded = spec.config, past_catches(spec)
-    years, given = np.array(config.population.years), config.projection.catch_split
-    chosen = np.isin(years, Future.of(spec).fleets)
+    config, recorded, future = spec.config, past_landings(spec), Future.of(spec)
+    settings, years = config.projection, np.array(config.population.years)
+    chosen, given = np.isin(years, future.fleets), settings.catch_split or settings.rate_split
+    rates = {label: x.rate for label, x in settings.bycatch.items() if x.rate is not None}
+    spans = {label: span for label, span in future.bycatch.items() if label not in rates}
+    held = np.array([np.isin(years, spans.get(label, ())) for label in config.fishery])
     plan = {
         "recorded": recorded,
-        "split": [given[label] if given else 1.0 for label in config.fishery],
+        "split": [given.get(label, 0.0) if given else 1.0 for label in config.fishery],
         "is_by_split": bool(given) or not recorded[chosen].any(),
+        "is_by_rates": bool(settings.rate_split),
+        "is_held": [label in future.bycatch for label in config.fishery],
+        "held_rates": [rates.get(label, 0.0) for label in config.fishery],
+        "held_years": held / np.maximum(held.sum(axis=-1, keepdims=True), 1),
         "fleet_years": chosen / chosen.sum(),
         "last_catch_year": years == years[-1] - config.population.years_without_catch,
     }
@@ -46,11 +54,13 @@ def recruitment_plan(spec: Spec, future: Future, horizon: int) -> Plan:
 
 
 def base_plan(spec: Spec, years: int) -> Plan:
-    """Future recruitment and events, with no fishing."""
+    """Future recruitment and events, with no fishing but bycatch."""
     config, fleets = spec.config, len(spec.config.fishery)
     plan = {
         "events": [config.projection.events.get(label, 0.0) for label in config.mortality_event],
         **dict.fromkeys(("catch", "rates", "fixed_rates"), np.zeros((years, fleets))),
+        **dict.fromkeys(("is_dead", "is_counted"), np.zeros((years, fleets))),
+        "is_unset": np.tile(_unnamed_bycatch(spec, None), (years, 1)),
         **dict.fromkeys(("total", "rate", "fbar", "has_survey"), np.zeros(years)),
         **dict.fromkeys(("multiplier", "buffer"), np.ones(years)),
         **dict.fromkeys(("cv", "share", "constant", "has_one_error", "is_recent"), 0.0),
@@ -65,10 +75,16 @@ def base_plan(spec: Spec, years: int) -> Plan:
     )
 
 
+def _unnamed_bycatch(spec: Spec, amounts: Amounts | None) -> np.ndarray:
+    named = amounts if isinstance(amounts, dict) else {}
+    return np.array([x.bycatch and k not in named for k, x in spec.config.fishery.items()], float)
+
+
 def _by_year(spec: Spec, amounts: Amounts, years: int) -> np.ndarray:
     """By year, or years x fisheries if the amounts are by fishery."""
     if isinstance(amounts, dict):
-        return np.stack([_by_year(spec, amounts[k], years) for k in spec.config.fishery], axis=1)
+        columns = [_by_year(spec, amounts.get(k, 0.0), years) for k in spec.config.fishery]
+        return np.stack(columns, axis=1)
     return np.resize(np.array(amounts, float), years)
 
 
@@ -85,11 +101,19 @@ def lists_years(scenario: Scenario) -> bool:
 
 def scenario_shape(spec: Spec, scenario: Scenario) -> dict[str, Any]:
     """The fields of a `Forecast` that the scenario sets."""
+    keys = ("fbar", "ramp", "buffer", "recruit_years")
+    steps = [key for key in keys if getattr(scenario, key) is not None]
+    if any(x.dead_catch is not None or x.measure == "numbers" for x in scenario.fixed):
+        steps.append("counting")
+    shape: dict[str, Any] = {"steps": (*steps, *bycatch_steps(spec))}
     if scenario.rule:
         rule = spec.config.harvest_rule[scenario.rule]
-        return {"survey_lag": rule.lag, "survey_q": rule.index and f"index.{rule.index}.q"}
-    steps = ("fbar", "ramp", "buffer")
-    return {"steps": tuple(key for key in steps if getattr(scenario, key) is not None)}
+        shape |= {"survey_lag": rule.lag, "survey_q": rule.index and f"index.{rule.index}.q"}
+    return shape
+
+
+def bycatch_steps(spec: Spec) -> tuple[str, ...]:
+    return ("scaled",) if spec.config.projection.scaled else ()
 
 
 def scenario_plan(spec: Spec, label: str, scenario: Scenario, years: int) -> Plan:
@@ -114,6 +138,12 @@ def scenario_plan(spec: Spec, label: str, scenario: Scenario, years: int) -> Pla
             spec.document.fault(("scenario", label), message, "List more, or project fewer.")
         )
     plan |= {key: _by_year(spec, each, years) for key, each in amounts.items() if each is not None}
+    plan["is_unset"][:] = _unnamed_bycatch(spec, scenario.catch if rate is None else rate)
+    if scenario.catch is None and not scenario.rule and not isinstance(rate, dict):
+        plan["is_unset"] *= plan["is_held"]  # A scaled bycatch has its share of the rate.
+    if scenario.recruit_years:
+        chosen = np.isin(config.population.years, inclusive(scenario.recruit_years))
+        plan["recruit_years"] = chosen / chosen.sum()
     plan["is_recent"] = np.array(scenario.rate_of == "recent", float)
     plan["max_rate"] = np.array(scenario.max_rate or np.inf)
     if scenario.rule:
@@ -136,11 +166,15 @@ def _fix(spec: Spec, scenario: Scenario, plan: Plan) -> None:
         plan["is_free"][:count] = plan["catch"][:count] = plan["total"][:count] = 0
         key = "catch" if isinstance(first, dict) else "total"
         plan[key][:count] = _by_year(spec, first, count)
+        plan["is_unset"][:count] = _unnamed_bycatch(spec, first)
     for each in scenario.fixed:
         if (row := each.year - config.population.last_year - 1) < years:
             place = row, list(config.fishery).index(each.fishery)
-            plan["is_free"][place] = plan["takes_total"][place] = 0
-            plan["catch"][place], plan["fixed_rates"][place] = each.catch or 0, each.rate or 0
+            plan["is_free"][place] = plan["takes_total"][place] = plan["is_unset"][place] = 0
+            plan["catch"][place] = each.catch or each.dead_catch or 0
+            plan["fixed_rates"][place] = each.rate or 0
+            plan["is_dead"][place] = each.dead_catch is not None
+            plan["is_counted"][place] = each.measure == "numbers"
 
 
 def _rule_plan(spec: Spec, label: str, years: int) -> Plan:

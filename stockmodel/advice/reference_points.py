@@ -8,7 +8,15 @@ import jax.numpy as jnp
 import numpy as np
 
 from stockmodel.advice.assumptions import long_run_note
-from stockmodel.advice.fleets import fleet_pattern, headroom, overall_rates, with_fishing
+from stockmodel.advice.fleets import (
+    applied_rates,
+    fleet_pattern,
+    headroom,
+    lands,
+    overall_rate,
+    overall_rates,
+    with_fishing,
+)
 from stockmodel.advice.future import Arrays, mean_strength
 from stockmodel.advice.plans import fleet_plan, recruitment_plan
 from stockmodel.formulas.arrays import TINY, Array
@@ -19,6 +27,7 @@ from stockmodel.packing import Layout, Packed, join
 from stockmodel.population import recruitment
 from stockmodel.population.equilibrium import per_recruit
 from stockmodel.population.history import run_history
+from stockmodel.population.removals import removals
 from stockmodel.population.schedule import make_schedule
 from stockmodel.population.status import annual_status, reference_biomass
 from stockmodel.runtime import compiled
@@ -32,7 +41,9 @@ Curves = dict[str, np.ndarray]
 _CURVES = (
     *("rate", "yield_per_recruit", "ssb_per_recruit", "percent_spr"),
     *("yield", "ssb", "percent_b0", "fbar"),
+    *("dead_catch", "discards", "dead_catch_per_recruit", "discards_per_recruit"),
 )
+_LOSSES = ("dead_catch", "discards")
 
 
 def _equilibria(
@@ -46,7 +57,9 @@ def _equilibria(
         history = run_history(inputs)
         r0, ssb0, _ = history.productivity
         b0, schedule = reference_biomass(stock, history), make_schedule(inputs).rows(-1)
-        shares = fleet_pattern(stock, history, plan).shares
+        pattern, is_varied = fleet_pattern(stock, history, plan), 1 - plan["is_held"]
+        shares, last = pattern.shares, applied_rates(stock, history.years)[:, -1]
+        current = overall_rate(stock, history.schedule.rows(-1), last * is_varied)
         strength = mean_strength(inputs, method, plan)
         environment = recruitment.environment(inputs)[-1]
         unfished = per_recruit(stock, schedule.unfished())[1].ssb
@@ -55,15 +68,25 @@ def _equilibria(
 
         def at(rate: Array) -> tuple[Array, Layout]:
             rates = overall_rates(stock, schedule, shares, rate)
-            fished = with_fishing(stock, schedule, None, rates)
-            status = annual_status(stock, fished, per_recruit(stock, fished)[1], b0)
+            fished = with_fishing(stock, schedule, None, rates + plan["has_bycatch"] * pattern.held)
+            year = per_recruit(stock, fished)[1]
+            status = annual_status(stock, fished, year, b0)
             ratio = status["ssb"] * r0 / basis
             curve = (stock.recruitment.curve.kind, schedule.curve, r0, basis)
             level = jnp.maximum(recruitment.steady_level(*curve, ratio * strength * environment), 0)
             recruits = r0 * level / (ratio + TINY)
+            losses = {}
+            if stock.discards:
+                caught = removals(stock, fished, year)
+                dead = jnp.stack([caught[fleet.label].dead for fleet in stock.fleets])
+                losses = {f"{key}_per_recruit": status[key] for key in _LOSSES}
+                losses |= {key: recruits * status[key] for key in _LOSSES}
+                losses["dead_catch_less_bycatch"] = recruits * dead @ lands(stock)
             return join(
-                {
-                    "rate": status["fishing_mortality" if stock.baranov else "exploitation"],
+                losses
+                | {
+                    "rate": overall_rate(stock, fished, applied_rates(stock, year) * is_varied),
+                    "current_rate": current,
                     "yield_per_recruit": status["catch"],
                     "ssb_per_recruit": status["ssb"],
                     "percent_spr": 100 * status["ssb"] / unfished,
@@ -113,18 +136,20 @@ class Equilibria:
         """Where the curves end."""
         return max(*self._limits, float(self._ends.min()))
 
-    def at(self, rates: np.ndarray) -> Curves:
-        """`rates` is draws x `GRID`, and so is each result."""
+    def at(self, rates: np.ndarray, has_bycatch: bool = True) -> Curves:
+        """`rates` is draws x `GRID`, and so is each result. They leave out any held bycatch."""
+        plan = self._plan | {"has_bycatch": np.array(has_bycatch, float)}
         parts: list[np.ndarray] = []
         for part, count in in_batches(np.arange(len(self.rows)), BATCH):
-            arguments = (self.rows[part], rates[part], self._plan, self.problem.device_data)
+            arguments = (self.rows[part], rates[part], plan, self.problem.device_data)
             joined, layout = compiled(_equilibria, self._static, *arguments)(*arguments)
             parts.append(np.asarray(joined)[:count])
         return layout.split(np.concatenate(parts))
 
-    def unfished(self) -> Curves:
+    def unfished(self, has_bycatch: bool = False) -> Curves:
         """The long-run state with no fishing, and the factors that set it apart from B0."""
-        return {key: x[:, 0] for key, x in self.at(np.zeros((len(self.rows), GRID))).items()}
+        found = self.at(np.zeros((len(self.rows), GRID)), has_bycatch)
+        return {key: x[:, 0] for key, x in found.items()}
 
     def curves(self, highest: float, points: int = 3 * GRID) -> Curves:
         grids = np.linspace(0, highest, points).reshape(-1, GRID)
@@ -146,7 +171,8 @@ class Equilibria:
         return {key: np.where(is_found, x[draws, best], np.nan) for key, x in curves.items()}
 
     def at_maximum_yield(self) -> Curves:
-        return self._zoom(lambda curves: curves["yield"].argmax(axis=1))
+        key = self.problem.spec.config.yields.maximise
+        return self._zoom(lambda curves: curves.get(key, curves["yield"]).argmax(axis=1))
 
     def at_percent(self, curve: str, percent: float) -> Curves:
         """Where a falling curve reaches `percent`. NaN too if it starts below it."""
@@ -168,7 +194,9 @@ def reference_points(
     `current` holds the last year of each series. A point that a few draws lack is NaN in those.
     """
     config = equilibria.problem.spec.config
-    unfished = equilibria.unfished()
+    unfished, is_held = equilibria.unfished(), bool(Future.of(equilibria.problem.spec).bycatch)
+    closed = equilibria.unfished(has_bycatch=True) if is_held else unfished
+    current_f = unfished["current_rate"] if is_held else current[config.rate_name]
     draws: Curves = {}
     undefined, warnings = {}, long_run_note(equilibria.problem.spec, unfished)
 
@@ -182,8 +210,10 @@ def reference_points(
 
     for tag, (curve, _) in config.yields.targets.items():
         names = {"rate": "f", "fbar": "fbar", "yield": "yield", "ssb": "b"}
+        names |= {key: key for key in _LOSSES}
         names = {key: f"{name}_{tag}" for key, name in names.items()}
         reason = "lowers SPR so far" if curve == "percent_spr" else "leaves that biomass"
+        reason += ", or bycatch alone goes past it" * is_held
         add(f"f_{tag}", equilibria.at_point(tag), names, f"no allowed rate {reason}")
     if config.recruitment.curve == "constant":
         undefined["msy"] = (
@@ -191,15 +221,18 @@ def reference_points(
         )
     elif (unfished["ssb"] <= 0).mean() > MOST_LACKING:
         undefined["msy"] = "At its mean future recruitment, the stock dies out even unfished."
+    elif (closed["ssb"] <= 0).mean() > MOST_LACKING:
+        undefined["msy"] = "The stock dies out under bycatch alone."
     else:
         names = {"yield": "msy", "ssb": "b_msy", "percent_b0": "b_msy_percent_b0", "rate": "f_msy"}
         found, names["fbar"] = equilibria.at_maximum_yield(), "fbar_msy"
+        names |= {key: f"{key}_msy" for key in _LOSSES}
         add("msy", found, names, "yield still rises at the highest allowed rate")
     draws["long_run_unfished_ssb"] = unfished["ssb"]
     if "msy" in draws:
         draws["current_ssb_over_b_msy"] = current["ssb"] / draws["b_msy"]
-        draws["current_f_over_f_msy"] = current[config.rate_name] / draws["f_msy"]
+        draws["current_f_over_f_msy"] = current_f / draws["f_msy"]
     draws |= {
         f"current_{key}": current[key] for key in ("ssb", "percent_b0", "fbar") if key in current
     }
-    return draws | {"current_f": current[config.rate_name]}, undefined, warnings
+    return draws | {"current_f": current_f}, undefined, warnings

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stockmodel.advice.plans import base_plan
+from stockmodel.advice.plans import base_plan, bycatch_steps
 from stockmodel.advice.projection import Projector, is_below
 from stockmodel.objective.data_sets import view_of
 from stockmodel.objective.structure import View
@@ -73,14 +73,14 @@ def stochastic_yields(
     settings, view = spec.config.yields, biomass_view(spec)
     years = settings.discard + settings.keep
     projector = Projector(spec, rows, max(years, Future.of(spec).settled_after), seed)
-    plan = base_plan(spec, projector.years)
+    plan, steps = base_plan(spec, projector.years), bycatch_steps(spec)
 
     def policy(key: str, cv: float) -> Callable[[float], Outcome]:
         @cache
         def simulate(level: float) -> Outcome:
             given = {key: level, "cv": cv, "has_one_error": key == "constant"}
             changes = {name: np.array(value, float) for name, value in given.items()}
-            series = projector.run(plan | changes, share_of=view, long_run=True)
+            series = projector.run(plan | changes, share_of=view, long_run=True, steps=steps)
             kept = {name: values[:, settings.discard : years] for name, values in series.items()}
             risk = is_below(kept, spec.config.risk_level).mean()
             return Outcome(level, kept["catch"].mean(), kept["ssb"].mean(), risk)

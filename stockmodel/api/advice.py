@@ -8,7 +8,12 @@ from typing import Any
 import numpy as np
 
 from stockmodel import limits
-from stockmodel.advice.assumptions import assumptions, long_run_note, yields_assumptions
+from stockmodel.advice.assumptions import (
+    assumptions,
+    long_run_note,
+    scenario_assumptions,
+    yields_assumptions,
+)
 from stockmodel.advice.plans import lists_years, scenario_plan
 from stockmodel.advice.projection import Projector, Series
 from stockmodel.advice.reference_points import BATCH, Equilibria
@@ -23,7 +28,7 @@ from stockmodel.results import advice
 from stockmodel.results.estimates import problem_heading
 from stockmodel.results.record import Record, other_engine, posterior_identity
 from stockmodel.spec.document import Document
-from stockmodel.spec.future import for_draws, past_catches
+from stockmodel.spec.future import for_draws, past_landings
 from stockmodel.spec.overrides import with_settings
 from stockmodel.spec.plausibility import doubts
 from stockmodel.spec.resolved import NOT_FITTED, Spec, digest, resolve
@@ -132,17 +137,25 @@ def _departures(
         pairs += zip(own, (plan["rates"] * plan["is_free"]).T * plan["multiplier"], strict=True)
         if any((found < asked * (1 - 1e-6)).any() for found, asked in pairs):
             yield f"In scenario {label}, the limit on fishing holds the rate below what was asked."
+        if scenario.fbar is not None and (run["fbar"] > pairs[1][1] + 1e-6)[:, whole > 0].any():
+            yield f"In scenario {label}, bycatch alone holds Fbar above what was asked."
 
 
 def _usual_scenarios(problem: Problem, rows: np.ndarray) -> dict[str, Scenario]:
     """No catch, and the last recorded catch. If some is in numbers, that is its median mass."""
     config = problem.spec.config
     place = -1 - config.population.years_without_catch
-    last = float(past_catches(problem.spec)[place].sum())
+    last = float(past_landings(problem.spec)[place].sum())
     if any(fishery.measure == "numbers" for fishery in config.fishery.values()):
         mass = problem.outputs(np.unique(rows, axis=0), ("series/catch",))["series/catch"]
         last = float(f"{np.median(mass[:, place]):.6g}")
     return {f"{catch:.12g}": Scenario(catch=catch) for catch in (0.0, last)}
+
+
+def _require_fishery(spec: Spec) -> None:
+    if all(each.bycatch for each in spec.config.fishery.values()):
+        message = f"The model has no fishery{' but bycatch' * bool(spec.config.fishery)}."
+        raise refuse(spec.name, message, "Add one, with zero catches.")
 
 
 @float64()
@@ -152,8 +165,7 @@ def project(
     """The record, and the model with the settings that `options` gave it."""
     spec = _with_flags(state.spec, options)
     config, years = spec.config, spec.config.projection.years
-    if not config.fishery:
-        raise refuse(spec.name, "The model has no fishery.", "Add one, with zero catches.")
+    _require_fishery(spec)
     if max_risk is not None and not (isinstance(max_risk, int | float) and 0 <= max_risk < 1):
         raise refuse("max_risk", f"{max_risk} is not a probability.", "Give a share, such as 0.1.")
     for label, scenario in (config.scenario or {"usual": Scenario(catch=0.0)}).items():
@@ -164,7 +176,7 @@ def project(
     if problem is not state.problem:
         spec = as_sampled(spec)
     spec, scenarios = for_draws(spec, rows), config.scenario or _usual_scenarios(problem, rows)
-    context["assumptions"] = assumptions(spec)
+    context["assumptions"] = assumptions(spec) + scenario_assumptions(scenarios)
     if len(rows) * len(scenarios) * years > limits.MAX_PROJECTION_VALUES:
         message = (
             f"Draws x scenarios x years is over the limit of {limits.MAX_PROJECTION_VALUES:,}."
@@ -201,8 +213,7 @@ def project(
 
 def yields(state: State, **options: Any) -> Record:
     spec = state.spec
-    if not spec.config.fishery:
-        raise refuse(spec.name, "The model has no fishery.", "Add one, with zero catches.")
+    _require_fishery(spec)
     problem, rows, context = parameter_draws(state, **options)
     if options.get("draws") is None and len(rows) > 2000:
         rows, context["draws"] = rows[np.arange(2000) * len(rows) // 2000], 2000
@@ -236,6 +247,8 @@ def apply_rules(state: State, biomass: Sequence[float] | float, mean_size: float
     warnings = [f"Levels in %B0 use the fitted B0, {b0:,.6g}."] * needs_b0
     if any(rule.max_change is not None for rule in config.harvest_rule.values()):
         warnings.append("These catches are before any limit on annual change.")
+    if any(fishery.discards for fishery in config.fishery.values()):
+        warnings.append("These catches are landings. Discards and bycatch come on top.")
     converged = not needs_b0 or fitted(state).converged
     warnings += ["NOT CONVERGED: the fit that B0 comes from."] * (not converged)
     summary = problem_heading(state.problem, None) | {

@@ -23,7 +23,14 @@ _WITH_INTERVALS = (
     "fishing_mortality",
     "fbar",
     "catch",
+    "dead_catch",
+    "discards",
 )
+
+
+def _means(series: Series, axis: int | None) -> dict[str, Any]:
+    keys = ("catch", "dead_catch", "discards")
+    return {f"mean_{key}": series[key].mean(axis=axis) for key in keys if key in series}
 
 
 def _below(series: Series, config: ModelFile) -> Series:
@@ -45,7 +52,7 @@ def _by_year(series: Series, config: ModelFile) -> dict[str, Any]:
     if above := _above(series, config):
         found["p_above"] = {key: flags.mean(axis=0) for key, flags in above.items()}
     return found | {
-        "mean_catch": series["catch"].mean(axis=0),
+        **_means(series, 0),
         "mean_shortfall": series["shortfall"].mean(axis=0),
         "p_shortfall": (series["shortfall"] > 0).mean(axis=0),
         "p_below": {key: flags.mean(axis=0) for key, flags in below.items()},
@@ -60,7 +67,7 @@ def _performance(series: Series, config: ModelFile) -> dict[str, Any]:
     changes, total = np.abs(np.diff(catch, axis=1)).sum(), catch[:, 1:].sum()
     above = {key: flags.any(axis=1).mean() for key, flags in _above(series, config).items()}
     return {
-        "mean_catch": catch.mean(),
+        **_means(series, None),
         "catch_variability": changes / total if total else None,
         "p_closure": closed.mean(),
         "p_any_closure": closed.any(axis=1).mean(),
@@ -192,6 +199,8 @@ def yields_record(problem: Problem, rows: np.ndarray, context: dict[str, Any]) -
             for label, level in config.rate_levels.items()
         },
     }
+    if problem.structure.stock.discards:
+        summary["msy_maximises"] = config.yields.maximise
     record = Record("yields", summary)
     summary = record.summary
     record.tables = {

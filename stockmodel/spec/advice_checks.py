@@ -13,6 +13,7 @@ def check_advice(config: ModelFile, entries: dict[str, Entry]) -> Iterator[Findi
     projection = config.projection
     by_fishery: dict[Keys, object] = {
         ("projection", "catch_split"): projection.catch_split,
+        ("projection", "rate_split"): projection.rate_split,
         ("projection", "first_catch"): projection.first_catch,
     }
     wrong = "exploitation" if config.cycle.fishing == "baranov" else "fishing_mortality"
@@ -28,18 +29,47 @@ def check_advice(config: ModelFile, entries: dict[str, Entry]) -> Iterator[Findi
     for place, amounts in by_fishery.items():
         if isinstance(amounts, dict):
             yield from unknown(place, amounts, config.fishery)
-            if missing := [label for label in config.fishery if label not in amounts]:
+            needed = [label for label, each in config.fishery.items() if not each.bycatch]
+            needed += projection.scaled if place[-1] == "rate_split" else []
+            if missing := [label for label in needed if label not in amounts]:
                 yield place, f"Fishery {missing[0]} is missing.", "Give every fishery, even if 0."
     yield from unknown(("projection", "events"), projection.events, config.mortality_event)
     for name in ("projection", "yields"):
         for key in CARRIED:
             if isinstance(span := getattr(getattr(config, name), key), list):
                 yield from outside((name, key), span, config.population.years, "the model's years")
-    if projection.fleet_years and projection.catch_split:
+    sharing = [k for k in ("fleet_years", "catch_split", "rate_split") if getattr(projection, k)]
+    if len(sharing) > 1:
         remedy = "Keep one of them."
-        yield ("projection", "fleet_years"), "catch_split shares the fishing out too.", remedy
+        yield ("projection", sharing[0]), f"{sharing[1]} shares the fishing out too.", remedy
+    yield from _bycatch(config)
     yield from _recruitment(config)
     yield from _rules(config, entries)
+
+
+def _bycatch(config: ModelFile) -> Iterator[Finding]:
+    projection, years = config.projection, config.population.years
+    yield from unknown(("projection", "bycatch"), projection.bycatch, config.fishery)
+    for label, fishery in config.fishery.items():
+        keys, own = ("projection", "bycatch", label), projection.bycatch.get(label)
+        if own and not fishery.bycatch:
+            yield keys, f"{label} is not a bycatch fishery.", "Remove this section."
+        if own and own.years:
+            yield from outside((*keys, "years"), own.years, years, "the model's years")
+        if own and (own.rate or 0) > config.rate_limit(label):
+            yield (*keys, "rate"), "It is over the fishery's limit.", "Lower it."
+        if fishery.bycatch and (projection.catch_split or {}).get(label):
+            message = f"{label} is a bycatch fishery, which lands nothing."
+            yield ("projection", "catch_split"), message, "Leave it out."
+        is_held = fishery.bycatch and label not in projection.scaled
+        if is_held and (projection.rate_split or {}).get(label):
+            remedy = f"Leave it out, or set projection.bycatch.{label}.scaled = true."
+            yield ("projection", "rate_split"), f"{label} keeps its own rate.", remedy
+    if (split := projection.rate_split) and not any(
+        split.get(label) for label, each in config.fishery.items() if not each.bycatch
+    ):
+        remedy = "Give a share to a fishery that lands fish."
+        yield ("projection", "rate_split"), "Nothing would be landed.", remedy
 
 
 def _scenario(config: ModelFile, keys: Keys, scenario: Scenario) -> Iterator[Finding]:
@@ -58,6 +88,13 @@ def _scenario(config: ModelFile, keys: Keys, scenario: Scenario) -> Iterator[Fin
     if is_of_b0 and population.b0_basis != "unfished_ssb":
         yield (*keys, "ramp"), "A ramp is in SSB, but this B0 is not one.", "Give biomasses."
     yield from unknown((*keys, "fixed"), [each.fishery for each in scenario.fixed], config.fishery)
+    for each in scenario.fixed:
+        fishery = config.fishery.get(each.fishery)
+        if fishery and each.measure == "numbers" != fishery.measure:
+            message = f"The catch of {each.fishery} is not in numbers."
+            yield (*keys, "fixed"), message, "Give its mass."
+    span = scenario.recruit_years or ()
+    yield from outside((*keys, "recruit_years"), span, population.years, "the model's years")
     if early := [each.year for each in scenario.fixed if each.year <= population.last_year]:
         remedy = f"Give years after {population.last_year}."
         yield (*keys, "fixed"), f"{early[0]} is not a projected year.", remedy
@@ -95,10 +132,11 @@ def _rules(config: ModelFile, entries: dict[str, Entry]) -> Iterator[Finding]:
             yield from unknown((*keys, "index"), [rule.index], config.index)
         if index := config.index.get(rule.index or ""):
             q = source(entries, entries[f"index.{rule.index}.q"]) if index.q else None
-            if index.power or not _sees_ssb(config, index) or q is None or q.parameter.nuisance:
+            is_plain = _sees_ssb(config, index) and not (index.power or index.pools)
+            if not is_plain or q is None or q.parameter.nuisance:
                 remedy = (
                     'Name an index with measure = "ssb", or of biomass as [spawning] counts it, '
-                    "whose q is fixed or free, with no log_q or power; or name none."
+                    "whose q is fixed or free, with no log_q, power or pools; or name none."
                 )
                 yield (*keys, "index"), "A rule cannot follow this index.", remedy
 

@@ -30,6 +30,7 @@ class Future:
     biology: range | None
     selectivity: range | None
     fleets: range
+    bycatch: dict[str, range]  # those that keep their rate, and the years whose mean it may be
     recruitment: str
     first_new_class: int
     pool: range  # the classes that are resampled, or whose spread is used
@@ -52,7 +53,8 @@ class Future:
             settings.growth_years or settings.biology_years,
             end if is_by_increments else RECENT_YEARS,
         )
-        catches = past_catches(spec)[: end + 1 - first - config.population.years_without_catch]
+        catches = past_landings(spec)[: end + 1 - first - config.population.years_without_catch]
+        recorded = max(first, end - config.population.years_without_catch)
         fished = first + max(np.flatnonzero(catches.any(axis=1)).tolist(), default=end - first)
         fleets = settings.fleet_years and _moved(config, settings.fleet_years, end)
         first_new = _first_new_class(spec, end)
@@ -63,6 +65,13 @@ class Future:
             biology=biology,
             selectivity=years(settings.selectivity_years, 1),
             fleets=fleets or range(fished, fished + 1),
+            bycatch={
+                label: _moved(config, own.years, end)
+                if (own := settings.bycatch.get(label)) and own.years
+                else fleets or range(recorded, recorded + 1)
+                for label, fishery in config.fishery.items()
+                if fishery.bycatch and label not in settings.scaled
+            },
             recruitment=recruitment_method(config),
             first_new_class=first_new,
             pool=_pool(config, first_new, end),
@@ -81,8 +90,9 @@ def _with_projection(spec: Spec, changes: dict[str, object]) -> Spec:
 def for_yields(spec: Spec) -> Spec:
     """The model whose future is that of its yields, which may average other years."""
     given = {key: years for key in CARRIED if (years := getattr(spec.config.yields, key))}
-    rivals = {"fleet_years": "catch_split", "biology_years": "growth_years"}
-    return _with_projection(spec, given | {rivals[key]: None for key in rivals if key in given})
+    rivals = {"catch_split": "fleet_years", "rate_split": "fleet_years"}
+    rivals["growth_years"] = "biology_years"
+    return _with_projection(spec, given | {key: None for key in rivals if rivals[key] in given})
 
 
 def for_draws(spec: Spec, rows: np.ndarray) -> Spec:
@@ -204,6 +214,11 @@ def past_catches(spec: Spec) -> np.ndarray:
     return np.array(
         [[each.get(year, 0.0) for each in by_year] for year in spec.config.population.years]
     )
+
+
+def past_landings(spec: Spec) -> np.ndarray:
+    """As `past_catches`, with nothing for a bycatch fishery."""
+    return past_catches(spec) * [not each.bycatch for each in spec.config.fishery.values()]
 
 
 def unfished_rows(spec: Spec, years: np.ndarray, end_year: int) -> np.ndarray:

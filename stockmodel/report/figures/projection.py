@@ -22,6 +22,9 @@ def plots(record: Record, spec: Spec | None) -> Iterator[Plot]:
     for series in ("percent_b0", "ssb"):
         for page, start in enumerate(range(0, len(scenarios), _MOST_FANS), 1):
             yield _fans(record, spec, series, dict(scenarios[start : start + _MOST_FANS]), page)
+    if "median_dead_catch" in record.tables["projections"][0]:
+        for page, start in enumerate(range(0, len(scenarios), _MOST_FANS), 1):
+            yield _catches(record, dict(scenarios[start : start + _MOST_FANS]), page)
     if record.summary["thresholds"]:
         yield _risks(record, dict(scenarios))
 
@@ -50,6 +53,24 @@ def _fans(
     subject = "Spawning biomass" if series == "ssb" else "Stock status"
     caption = f"{subject} under each scenario: medians and 95% intervals of the simulations."
     return Plot(f"fans_{series}" + f"_{page}" * (page > 1), caption, figure)
+
+
+def _catches(record: Record, scenarios: dict[str, Table], page: int) -> Plot:
+    figure, axes = panels(len(scenarios), 3 if len(scenarios) > 4 else 2, 2.4, sharey=True)
+    key: dict[str, Artist] = {}
+    names = {"catch": "Landings", "dead_catch": "Dead catch"}
+    for panel, (label, rows) in zip(axes, scenarios.items(), strict=True):
+        for colour, (series, name) in zip(COLOURS, names.items(), strict=False):
+            year, median, *ends = marks.arrays(rows, "year", *(f"{k}_{series}" for k in _LEVELS))
+            key[name] = marks.band(panel, year, median, ends, color=colour)
+        panel.set_title(marks.wrapped(label, 24))
+        marks.by_year(panel, "")
+        whole_numbers(panel.xaxis, 4)
+    axes[0].set_ylim(bottom=0)
+    figure.supylabel(marks.axis_label("catch", record.summary["units"]), fontsize=9.5)
+    marks.legend(figure, key)
+    caption = "Landings and dead catch under each scenario: medians and 95% intervals."
+    return Plot("fans_catch" + f"_{page}" * (page > 1), caption, figure)
 
 
 def _risks(record: Record, scenarios: dict[str, Table]) -> Plot:

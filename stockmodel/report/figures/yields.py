@@ -29,7 +29,12 @@ def plots(record: Record, spec: Spec | None) -> Iterator[Plot]:
         figure, axes = panels(len(labels), height=2.7)
         for panel, (quantity, label) in zip(axes, labels.items(), strict=True):
             rate, median, *ends = marks.arrays(curves[quantity], "rate", "median", "lower", "upper")
-            marks.band(panel, rate, median, ends, color=COLOURS[0])
+            first = marks.band(panel, rate, median, ends, color=COLOURS[0])
+            if (dead := quantity.replace("yield", "dead_catch")) != quantity and dead in curves:
+                rate, median, *ends = marks.arrays(curves[dead], "rate", "median", "lower", "upper")
+                key = {"Landings": first}
+                key["Dead catch"] = marks.band(panel, rate, median, ends, color=COLOURS[1])
+                marks.legend(figure, key)
             panel.set_xlabel(marks.axis_label(record.summary["rate"], units))
             panel.set_ylabel(marks.wrapped(label.format_map(all_units(units)), 30))
             plain_numbers(panel.yaxis)

@@ -12,6 +12,11 @@ from stockmodel.results.record import Record
 from stockmodel.results.tidy import Table
 
 RATE_NAMES = {"fbar": "Fbar", "fishing_mortality": "F", "exploitation": "U"}
+_FATES = {
+    "mean_catch": "mean landings",
+    "mean_dead_catch": "mean dead catch",
+    "mean_discards": "mean discards",
+}
 
 
 def decision_tables(record: Record) -> Blocks:
@@ -51,7 +56,8 @@ def projection_basis(summary: dict[str, Any]) -> str:
 def performance_table(summary: dict[str, Any]) -> Table:
     rows = []
     for label, found in summary["performance"].items():
-        row = {"scenario": label, "mean catch": found["mean_catch"]}
+        names = _FATES if "mean_dead_catch" in found else {"mean_catch": "mean catch"}
+        row = {"scenario": label} | {name: found[key] for key, name in names.items()}
         if summary["rules"]:
             row["catch variability"] = decimals(found["catch_variability"], ".2f")
             row["P(any closure)"] = decimals(found["p_any_closure"], ".2f")

@@ -154,17 +154,40 @@ class FutureRecruitment(Section):
         return self
 
 
+class Bycatch(Section):
+    """A bycatch fishery's future rate: given, its mean over `years`, or in step with the others."""
+
+    rate: NonNegative | None = None
+    years: Span | None = None
+    scaled: Literal[True] | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        self.exactly_one("rate", "years", "scaled")
+        return self
+
+
+Split = Annotated[dict[Label, NonNegative], AfterValidator(_some_positive)]
+
+
 class Projection(Section):
     years: Horizon = 5
     first_catch: Amounts | None = None
     events: dict[Label, Share] = {}
-    catch_split: Annotated[dict[Label, NonNegative], AfterValidator(_some_positive)] | None = None
+    catch_split: Split | None = None
+    rate_split: Split | None = None
+    bycatch: dict[Label, Bycatch] = {}
     recruitment: FutureRecruitment = Field(default_factory=FutureRecruitment)
     growth: Literal["increments", "mean"] = "mean"
     growth_years: Span | None = None
     biology_years: CarriedYears | None = None
     selectivity_years: CarriedYears | None = None
     fleet_years: Span | None = None
+
+    @property
+    def scaled(self) -> list[str]:
+        """The bycatch fisheries whose rates go up and down with the others'."""
+        return [label for label, each in self.bycatch.items() if each.scaled]
 
 
 class Ramp(Section):
@@ -189,11 +212,15 @@ class Fixed(Section):
     year: Whole
     fishery: Label
     catch: NonNegative | None = None
+    dead_catch: NonNegative | None = None
     rate: NonNegative | None = None
+    measure: Literal["biomass", "numbers"] = "biomass"
 
     @model_validator(mode="after")
     def _one_amount(self) -> Self:
-        self.exactly_one("catch", "rate")
+        self.exactly_one("catch", "dead_catch", "rate")
+        if self.rate is not None and self.measure == "numbers":
+            raise ValueError("measure goes with a catch, not a rate. Remove it.")
         return self
 
 
@@ -211,6 +238,7 @@ class Scenario(Section):
     ramp: Ramp | None = None
     buffer: Yearly | None = None
     fixed: Annotated[list[Fixed], Field(max_length=10_000)] = []
+    recruit_years: Span | None = None
 
     @model_validator(mode="after")
     def _one_policy(self) -> Self:
@@ -294,6 +322,7 @@ class Yields(Section):
     selectivity_years: CarriedYears | None = None
     fleet_years: Span | None = None
     curve_basis: Literal["fitted", "future"] = "fitted"
+    maximise: Literal["landings", "dead_catch", "dead_catch_less_bycatch"] = "landings"
     biomass: View | None = None
     discard: Horizon = 50
     keep: Horizon = 100

@@ -80,7 +80,7 @@ def read_forecast(stream: Stream, data: Data) -> Forecast:
         stream.number("the SPR target"),
         stream.number("the biomass target"),
         stream.number("the biomass limit") if benchmarks == 3 else None,
-        {key: _span(stream.numbers("the benchmarks' years", 2), data) for key in _BENCHMARK_SPANS},
+        {key: span(stream.numbers("the benchmarks' years", 2), data) for key in _BENCHMARK_SPANS},
         stream.option("the benchmarks' relative F", range(3)) == 2,
         stream.option("the forecast's method", range(-1, 6)),
         stream.places,
@@ -98,7 +98,7 @@ def read_forecast(stream: Stream, data: Data) -> Forecast:
     return forecast
 
 
-def _span(pair: tuple[float, ...], data: Data) -> Span:
+def span(pair: tuple[float, ...], data: Data) -> Span:
     first, last = data.years[0], data.years[-1]
     years = [min(max(int(last + year if year <= 0 else year), first), last) for year in pair]
     years = [first if given == -999 else year for given, year in zip(pair, years, strict=True)]
@@ -112,10 +112,10 @@ def _mean_years(stream: Stream, data: Data, forecast: Forecast) -> None:
         for row, place in stream.rows(what, 4):
             if row[1]:
                 factor = whole(row[0], "the factor", place)
-                forecast.mean_years[_FACTORS.get(factor, str(factor))] = _span(row[2:], data)
+                forecast.mean_years[_FACTORS.get(factor, str(factor))] = span(row[2:], data)
         return
     for key in ("selectivity", "relative_f", "recruitment"):
-        forecast.mean_years[key] = _span(stream.numbers(what, 2), data)
+        forecast.mean_years[key] = span(stream.numbers(what, 2), data)
     if stream.switch("the forecast's selectivity"):
         del forecast.mean_years["selectivity"]
 
