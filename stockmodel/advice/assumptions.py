@@ -98,9 +98,7 @@ def yields_assumptions(spec: Spec, rows: np.ndarray) -> str:
         found.append("In equilibria, steepness refers to the unfished SSB with this biology.")
     if any(fishery.discards for fishery in spec.config.fishery.values()):
         most = spec.config.yields.maximise.replace("_", " ")
-        found.append(
-            f"MSY maximises {most}, and msy is the landings at that point."
-        )
+        found.append(f"MSY maximises {most}, and msy is the landings at that point.")
     return " ".join(found)
 
 

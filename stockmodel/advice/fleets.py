@@ -46,7 +46,8 @@ def counting(stock: Stock, schedule: Schedule, is_dead: Array, is_counted: Array
     def recounted(step: int, fishing: Fishing) -> Fishing:
         dead, counted = (each[_in_step(stock, step), None] > 0 for each in (is_dead, is_counted))
         mass = fishing.weight if fishing.mass is None else fishing.mass
-        fates = fishing.fates or Fates(*[mass * fishing.selectivity] * 2, 0 * fishing.selectivity)
+        killed = mass * fishing.selectivity
+        fates = fishing.fates or Fates(killed, killed, 0 * killed)
         of_dead = jnp.where(counted, 1.0, fates.dead / (fishing.selectivity + TINY))
         weight = jnp.where(dead, of_dead, jnp.where(counted, fishing.weight, mass))
         return fishing._replace(weight=weight, mass=weight, fates=fates)

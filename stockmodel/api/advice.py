@@ -137,7 +137,8 @@ def _departures(
         pairs += zip(own, (plan["rates"] * plan["is_free"]).T * plan["multiplier"], strict=True)
         if any((found < asked * (1 - 1e-6)).any() for found, asked in pairs):
             yield f"In scenario {label}, the limit on fishing holds the rate below what was asked."
-        if scenario.fbar is not None and (run["fbar"] > pairs[1][1] + 1e-6)[:, whole > 0].any():
+        is_held = scenario.fbar is not None and plan["is_held"].any()
+        if is_held and (run["fbar"] > pairs[1][1] + 1e-6)[:, whole > 0].any():
             yield f"In scenario {label}, bycatch alone holds Fbar above what was asked."
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support.advice import run
 from support.models import YEARS
-from support.random_models import random_stock, varied_stock
+from support.random_models import discarding_stock, random_stock, varied_stock
 
 from stockmodel.advice.hindcast import hindcast
 from stockmodel.advice.reference_points import GRID, Equilibria
@@ -16,6 +16,10 @@ STOCKS = [
     pytest.param(make, seed, marks=[pytest.mark.slow] * (seed >= quick))
     for make, quick in ((random_stock, 2), (varied_stock, 2))
     for seed in range(16)
+]
+DISCARDING = [
+    pytest.param(discarding_stock, seed, marks=[pytest.mark.slow] * (seed != 1))
+    for seed in range(8)
 ]
 LONG = 300
 
@@ -27,11 +31,15 @@ def at_mean_recruitment(toy):
     return toy.vary({"projection.recruitment": {"method": "given", "values": [mean] * LONG}})
 
 
-@pytest.mark.parametrize(("make", "seed"), STOCKS)
+@pytest.mark.parametrize(("make", "seed"), STOCKS + DISCARDING)
 def test_a_projection_settles_at_the_reported_equilibrium(make, seed):
     toy = make(seed)
     steady = Equilibria(toy.problem.spec, toy.start[None])
-    points = [steady.at_maximum_yield(), steady.at_percent("percent_spr", 60), steady.unfished()]
+    points = [
+        steady.at_maximum_yield(),
+        steady.at_percent("percent_spr", 60),
+        steady.unfished(has_bycatch=True),
+    ]
     points.append({key: x[:, 0] for key, x in steady.at(np.full((1, GRID), 0.15)).items()})
     defined = [point for point in points if not np.isnan(point["rate"][0])]
     assert len(defined) >= 2
@@ -40,8 +48,9 @@ def test_a_projection_settles_at_the_reported_equilibrium(make, seed):
         found = run(at_mean_recruitment(toy), 1, LONG, **rate)
         assert found["ssb"][0, -1] == pytest.approx(point["ssb"][0], rel=1e-5)
         assert found["catch"][0, -1] == pytest.approx(point["yield"][0], rel=1e-5)
-        if "fbar" in point:
-            assert found["fbar"][0, -1] == pytest.approx(point["fbar"][0], rel=1e-5)
+        for key in ("fbar", "dead_catch", "discards"):
+            if key in found:
+                assert found[key][0, -1] == pytest.approx(point[key][0], rel=1e-5)
 
 
 @pytest.mark.parametrize(("make", "seed"), STOCKS)

@@ -1,7 +1,7 @@
 """Stock Synthesis's forecast file gives its benchmarks and its forecast."""
 
 import pytest
-from support.ss3 import AGE_CASES, par_file, reference, summary, write_model
+from support.ss3 import AGE_CASES, OTHER_CASES, par_file, reference, summary, write_model
 
 import stockmodel
 from stockmodel.formats import ss3
@@ -12,12 +12,21 @@ TAGS = {
     "pacific-hake": {"SPR": "spr40", "Btgt": "b40", "MSY": "msy"},
     "pacific-sardine": {"SPR": "spr40", "Btgt": "b40", "MSY": "msy"},
     "cadiz-anchovy": {"SPR": "spr46.5093", "Btgt": "b42.9432"},
+    "simple-small": {"SPR": "spr50", "Btgt": "b40", "MSY": "msy"},
+    "aleutian-cod": {"SPR": "spr40", "Btgt": "b35"},
+    "flathead-sole": {"SPR": "spr40", "Btgt": "b40"},
+    "simple-discard": {"SPR": "spr40", "Btgt": "b34.2", "MSY": "msy"},
+    "petrale-sole": {"SPR": "spr30", "Btgt": "b25", "MSY": "msy"},
+    "big-skate": {"SPR": "spr50", "Btgt": "b40", "MSY": "msy"},
+    "widow-rockfish": {"SPR": "spr50", "Btgt": "b40", "MSY": "msy"},
+    "spiny-dogfish": {"SPR": "spr45", "Btgt": "b40", "MSY": "msy"},
+    "vermilion-snapper": {"SPR": "spr37.3", "Btgt": "b30", "MSY": "msy"},
 }
-"""Where MSY is absent, the forecast file sets it to the biomass target."""
+"""Where MSY is absent, the forecast file sets it to a target, or SS3's search met its limit."""
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", AGE_CASES)
+@pytest.mark.parametrize("name", AGE_CASES + OTHER_CASES)
 def test_benchmarks_and_forecast_at_the_par_file(name):
     folder = reference(name)
     model, theirs = stockmodel.load(folder), {k: row[0] for k, row in summary(folder).items()}
@@ -25,11 +34,17 @@ def test_benchmarks_and_forecast_at_the_par_file(name):
     ours = {"SSB_unfished": found["long_run_unfished_ssb"]["median"]}
     for point, tag in TAGS[name].items():
         ours[f"SSB_{point}"] = found[f"b_{tag}"]["median"]
-        ours[f"Dead_Catch_{point}"] = found["msy" if tag == "msy" else f"yield_{tag}"]["median"]
+        landed = found["msy" if tag == "msy" else f"yield_{tag}"]
+        ours[f"Dead_Catch_{point}"] = found.get(f"dead_catch_{tag}", landed)["median"]
+        if point == "MSY":
+            ours["Ret_Catch_MSY"] = landed["median"]
     years = model.project(parameters=par_file(folder), draws=1).summary["scenarios"]["forecast"]
     assert {f"ForeCatch_{y}" for y in years} == {k for k in theirs if k.startswith("ForeCatch_2")}
     for year, cells in years.items():
-        ours |= {f"SSB_{year}": cells["median_ssb"], f"ForeCatch_{year}": cells["median_catch"]}
+        ours[f"SSB_{year}"] = cells["median_ssb"]
+        ours[f"ForeCatch_{year}"] = cells.get("median_dead_catch", cells["median_catch"])
+        if f"ForeCatchret_{year}" in theirs:
+            ours[f"ForeCatchret_{year}"] = cells["median_catch"]
     assert ours == pytest.approx({key: theirs[key] for key in ours}, rel=1e-3)
 
 

@@ -108,3 +108,29 @@ def varied_stock(seed):
         if "f" in fishery:
             fishery["f"]["start"].pop()
     return varied
+
+
+def discarding_stock(seed):
+    """`random_stock` with lengths, retention, discard mortality and a bycatch fleet.
+
+    The seed's low bits put the bycatch in numbers, and scale it with the other fleets.
+    """
+    toy = random_stock(seed)
+    growth = {"type": "von_bertalanffy", "linf": 60, "k": 0.35, "t0": 0, "sd": 2, "sd_last": 5}
+    shrimp = {"catch": "shrimp.csv", "selectivity": "small", "bycatch": True}
+    shrimp |= {key: toy.content["fishery"]["line"][key] for key in ("step", "area")}
+    changes = {
+        "population.lengths": {"first": 10, "last": 66, "width": 4},
+        "growth": growth,
+        "length_weight": {"a": 1e-5, "b": 3},
+        "selectivity.small": logistic(15, 10, by="length"),
+        "retention.legal": logistic(36, 6, by="length"),
+        "discard_mortality.deck": logistic(30, 20, by="length"),
+        "fishery.trawl.retention": "legal",
+        "fishery.trawl.discard_mortality": "deck",
+        "fishery.shrimp": shrimp | {"discard_mortality": 0.5},
+        "fishery.shrimp.measure": ["biomass", "numbers"][seed % 2],
+    }
+    if seed // 2 % 2:
+        changes["projection.bycatch.shrimp.scaled"] = True
+    return toy.vary(changes, shrimp=catch_table(5))
