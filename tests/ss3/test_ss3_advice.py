@@ -45,7 +45,8 @@ def test_benchmarks_and_forecast_at_the_par_file(name):
         ours[f"ForeCatch_{year}"] = cells.get("median_dead_catch", cells["median_catch"])
         if f"ForeCatchret_{year}" in theirs:
             ours[f"ForeCatchret_{year}"] = cells["median_catch"]
-    assert ours == pytest.approx({key: theirs[key] for key in ours}, rel=1e-3)
+    # The dogfish dies out at its SPR target, where SS3 holds SSB at 1e-6.
+    assert ours == pytest.approx({key: theirs[key] for key in ours}, rel=1e-3, abs=2e-6)
 
 
 @pytest.mark.parametrize(

@@ -21,14 +21,18 @@ from stockmodel.formats.ss3.files.stream import Place
 from stockmodel.formats.ss3.fisheries import labels
 from stockmodel.formats.ss3.seasons import duration
 from stockmodel.formats.ss3.translation import Translation, unless
+from stockmodel.formulas.variation import block_years
 
 SCENARIO = "forecast"
 TOLERANCE = 1e-3
+COLLAPSED = 2e-6
+"""A stock that dies out has an SSB of half this in SS3's benchmarks."""
 SPR, SEARCH, BIOMASS, MEAN_F = 1, 2, 3, 4
 """The codes that MSY and the forecast share."""
 F_01, BY_F = 2, 99
 DEAD, RETAINED = 2, 3
 RECENT_RECRUITS = 4
+_BIOLOGY = ("natural_mortality", "growth", "length_weight", "maturity", "fecundity", "recruitment")
 SCALED, GIVEN, FROM_YEARS = 1, 2, 3
 """How a bycatch fleet's future F is set."""
 
@@ -39,7 +43,7 @@ def translate(work: Translation) -> None:
     split = _rate_split(work)
     projection = {
         "years": max(forecast.years, 1),
-        "biology_years": list(means.get("mortality", (last, last))),
+        "biology_years": list(means.get("mortality", [_year_like_forecast(work) or last] * 2)),
         "selectivity_years": list(means.get("selectivity", (last, last))),
         "fleet_years": None if split else list(means.get("relative_f", (last, last))),
         "rate_split": split,
@@ -55,6 +59,34 @@ def translate(work: Translation) -> None:
             work.warn(where, f"Not supported: {what}. So `project` does not run SS3's forecast.")
     else:
         work.put(("scenario", SCENARIO), _scenario(work), place)
+
+
+def _varying_biology(work: Translation) -> Iterator[dict[str, Any]]:
+    """Its parameters, and those of the stock-recruit curve, that vary by year."""
+
+    def within(section: dict[str, Any]) -> Iterator[dict[str, Any]]:
+        for each in (each for each in section.values() if isinstance(each, dict)):
+            is_parameter = bool({"value", "start", "same"} & each.keys())
+            if is_parameter and {"blocks", "deviations", "covariate"} & each.keys():
+                yield each
+            elif not is_parameter:
+                yield from within(each)
+
+    return within({key: work.document.content.get(key) for key in _BIOLOGY})
+
+
+def _year_like_forecast(work: Translation) -> int | None:
+    """The last fitted year with the forecast's biology, in which blocks end where they say."""
+    varying, last = list(_varying_biology(work)), work.data.years[-1]
+    if any({"deviations", "covariate"} & each.keys() for each in varying):
+        return None
+    blocks = [years for each in varying for years in block_years(list(each["blocks"]))]
+
+    def in_force(year: int) -> tuple[bool, ...]:
+        return tuple(year in years for years in blocks)
+
+    ahead = {in_force(last + 1 + year) for year in range(max(work.inputs.forecast.years, 1))}
+    return max((year for year in work.data.years if {in_force(year)} == ahead), default=None)
 
 
 def _percent(share: float) -> list[float]:
@@ -191,6 +223,9 @@ def _fixed_catches(work: Translation) -> list[FixedCatch]:
 def _lacking(work: Translation) -> Iterator[tuple[str, Place]]:
     forecast = work.inputs.forecast
     yield from _lacking_bycatch(work)
+    if "mortality" not in forecast.mean_years and _year_like_forecast(work) is None:
+        what = "a forecast whose biology is not that of a fitted year"
+        yield what, forecast.places["the forecast's method"]
     if forecast.method == LAST_YEARS_F:
         return
     caps = [*forecast.fleet_caps.values(), *forecast.area_caps.values()]
@@ -287,7 +322,7 @@ def add_results(output: Output, report: Report, work: Translation) -> None:
                 names[f"Ret_Catch_{theirs}"] = landed
     for theirs, ours in names.items() if forecast.benchmarks else ():
         if word := report.quantities.get(theirs):
-            output.benchmarks[ours] = reported(word, relative=TOLERANCE)
+            output.benchmarks[ours] = reported(word, absolute=COLLAPSED, relative=TOLERANCE)
     if SCENARIO not in work.document.content.get("scenario", ()):
         return
     series = {"ssb": "SSB", "recruitment": "Recr", "catch": "ForeCatch"}
