@@ -30,7 +30,7 @@ def examples(page):
 def schema_words(annotation, seen):
     """Every key and every choice that can be reached from a type."""
     if get_origin(annotation) is Literal:
-        yield from map(str, get_args(annotation))
+        yield from (str(each) for each in get_args(annotation) if each is not True)
     elif get_origin(annotation):
         for argument in get_args(annotation):
             yield from schema_words(argument, seen)
