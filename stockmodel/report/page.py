@@ -19,7 +19,15 @@ from stockmodel.spec.resolved import Spec
 # The page's order. A figure goes to the first section with a pattern that its name begins with.
 _BY_FIGURE = {
     "Data": ("coverage", "catch(?!_fits)"),
-    "The stock": ("spawning_biomass", "recruitment", "exploitation", "fbar", "f_at_age", "phase"),
+    "The stock": (
+        "spawning_biomass",
+        "recruitment",
+        "exploitation",
+        "fbar",
+        "f_at_age",
+        "removals",
+        "phase",
+    ),
     "Fits to the data": ("index", "catch_fits", "discarded_fits", "mean_fits", "composition"),
     "Biology and selectivity": (
         "selectivity",

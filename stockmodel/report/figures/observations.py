@@ -103,6 +103,8 @@ def _catch(spec: Spec, years: np.ndarray, measure: str) -> Iterator[Plot]:
     panel.set(xlim=(years[0] - 1, years[-1] + 1), ylim=(0, 1.05 * below.max()))
     marks.legend(figure, key)
     caption = f"The catch of each fleet{' in numbers' * is_counted}, as given to the model."
+    if any(each.discards for each in spec.config.fishery.values()):
+        caption += " It is what is landed, or what a bycatch fishery kills."
     yield Plot("catch" + "_in_numbers" * is_counted, caption, figure)
 
 

@@ -51,6 +51,8 @@ def plots(record: Record, spec: Spec | None) -> Iterator[Plot]:
         if ages:
             yield _fbar(record, ages, limits)
         yield _phase(record, spec, rate)
+    if "dead_catch" in record.summary["series"]:
+        yield _removals(record)
 
 
 def series(record: Record, name: str, is_positive: bool = True) -> list[np.ndarray]:
@@ -132,6 +134,20 @@ def _fishing(record: Record, rate: str, limits: dict[str, RateLevel]) -> Plot:
 def _fbar(record: Record, ages: list[int], limits: dict[str, RateLevel]) -> Plot:
     caption = f"Mean fishing mortality over ages {ages[0]}-{ages[1]}. {basis(record, 'fbar')}"
     return Plot("fbar", caption, _rate(record, "fbar", limits))
+
+
+def _removals(record: Record) -> Plot:
+    figure, (panel,) = panels(height=2.8)
+    names = {"catch": "Landings", "dead_catch": "Dead catch", "discards": "Discards"}
+    key: dict[str, Artist] = {}
+    for colour, (name, label) in zip(COLOURS, names.items(), strict=False):
+        year, estimate, *ends = series(record, name)
+        key[label] = marks.band(panel, year, estimate, ends, color=colour)
+    marks.by_year(panel, marks.axis_label("catch", record.summary["units"]))
+    marks.from_zero(panel)
+    marks.legend(figure, key)
+    caption = "Landings; all the fish that fishing kills; and discards, dead or alive. "
+    return Plot("removals", caption + basis(record, *names), figure)
 
 
 def _phase(record: Record, spec: Spec | None, rate: str) -> Plot:

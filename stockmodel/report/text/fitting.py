@@ -47,7 +47,10 @@ def recent_years(summary: dict[str, Any]) -> Table:
         shown["exploitation"] = "exploitation"
     if "fbar" in series:
         shown["fbar"] = "Fbar"
-    shown["catch_over_ssb"] = "catch / SSB"
+    if "dead_catch" in series:
+        shown |= {"catch": "landings", "dead_catch": "dead catch", "discards": "discards"}
+    else:
+        shown["catch_over_ssb"] = "catch / SSB"
     return [
         {"year": year}
         | {title: next(iter(series[key][year].values())) for key, title in shown.items()}
