@@ -26,6 +26,7 @@ _AXIS_LABELS = {
     "fbar": "Fbar (per year)",
     "harvest_fraction_from_f": "Harvest fraction, 1 - exp(-F)",
     "catch_over_ssb": "Catch / spawning biomass",
+    "catch": "Catch ({mass})",
     "b0": "B0 ({b0})",
     "r0": "R0 ({numbers})",
     "recruitment.b0": "recruitment.b0 ({spawning})",
