@@ -76,24 +76,30 @@ def retrospective(mode: Mode, peels: int, batch: Batch) -> Findings:
 
 
 def _hindcasts(spec: Spec, label: str, runs: dict[int, Outcome]) -> list[dict[str, Any]]:
-    """Of scored samples. The naive forecast is the last such value that the peel had seen."""
+    """Of scored samples. The naive forecast is the last such value that the peel had seen.
+
+    A pooled sample is not known, and cannot be forecast, before the last of its years.
+    """
     table = spec.tables[f"index.{label}"]
+    ends = {pool.year: max(pool.years) for pool in spec.config.index[label].pools}
+    last = np.array([ends.get(year, year) for year in table.year.tolist()])
     is_scored = np.ones(len(table.year), bool) if table.weight is None else table.weight > 0
     rows: list[dict[str, Any]] = []
     for end in sorted(runs):
-        seen = table.value[is_scored & (table.year <= end)]
+        seen = table.value[is_scored & (last <= end)]
         places = np.flatnonzero(table.year == end + 1)
         rows += [
             {"index": label, "year": end + 1, "observed": float(table.value[place])}
             | {"predicted": predicted, "naive": float(seen[-1])}
             for place, predicted in zip(places, runs[end]["next"][label], strict=True)
-            if is_scored[place] and len(seen)
+            if is_scored[place] and last[place] == end + 1 and len(seen)
         ]
     return rows
 
 
 def _skill(rows: list[dict[str, Any]]) -> dict[str, Any]:
     """MASE on logs: under 1, the model forecasts better than the last observation does."""
+    rows = [row for row in rows if min(row["observed"], row["naive"]) > 0]
     model, naive = (
         sum(abs(np.log(row["observed"] / row[key])) for row in rows)
         for key in ("predicted", "naive")

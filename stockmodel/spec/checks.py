@@ -28,6 +28,11 @@ def check_size(config: ModelFile) -> Iterator[Finding]:
     if cells > limits.MAX_CELLS:
         message = f"Years x steps x areas x sexes x ages x fisheries is {cells:,}."
         yield ("population",), message, f"Keep it under the limit of {limits.MAX_CELLS:,}."
+    cells = len(population.years) * population.sexes * len(population.ages)
+    if (cells := cells * len(population.lengths or ())) > limits.MAX_CELLS:
+        message = f"Years x sexes x ages x bins of length is {cells:,}."
+        remedy = f"Keep it under the limit of {limits.MAX_CELLS:,}, with wider bins."
+        yield ("population", "lengths"), message, remedy
 
 
 def check_model(config: ModelFile, entries: dict[str, Entry]) -> Iterator[Finding]:

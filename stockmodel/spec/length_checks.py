@@ -1,11 +1,13 @@
 """Checks of what needs the spread of lengths within an age, and of discards and pools."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
+from stockmodel import limits
 from stockmodel.formulas.growth.base import LengthBase
+from stockmodel.formulas.section import inclusive
 from stockmodel.spec.checks import outside
 from stockmodel.spec.parameters import Finding
 from stockmodel.spec.schema import Keys, ModelFile
@@ -47,6 +49,8 @@ def check_lengths(config: ModelFile) -> Iterator[Finding]:
         yield from _without_bins(config)
     for keys, section in _observations(config):
         yield from _part(config, keys, section)
+        if isinstance(section, Index):
+            yield from _measure(config, keys, section)
         years = [year for pool in section.pools for year in pool.years]
         yield from outside((*keys, "pools"), years, config.population.years, "the model's years")
         classes = getattr(section, "age_classes", None) or ()
@@ -81,10 +85,24 @@ def _part(config: ModelFile, keys: Keys, section: Observation) -> Iterator[Findi
     discards = section.retention or any(fleet.discards for fleet in fleets)
     if section.sampled_part == "discarded" and not discards:
         yield keys, "It is of discards, but nothing is discarded.", "Give the gear a retention."
+    if section.retention and section.sampled_part == "all":
+        yield (*keys, "retention"), 'It has no effect with part = "all".', "Remove one of them."
     is_bycatch = [fleet.bycatch for fleet in fleets]
     means_all = section.part is None and all(is_bycatch)
     if section.sampled_part == "retained" and any(is_bycatch) and not means_all:
         yield (*keys, "part"), "A bycatch fishery retains nothing.", 'Set part = "all".'
+
+
+def _measure(config: ModelFile, keys: Keys, index: Index) -> Iterator[Finding]:
+    fleets = [config.fishery[each] for each in index.fishery or () if each in config.fishery]
+    if index.measure == "discarded_share" and len({fleet.measure for fleet in fleets}) > 1:
+        message = "A share is in its fishery's measure, but these count both numbers and biomass."
+        yield (*keys, "fishery"), message, "Give each measure an index of its own."
+    if index.measure == "mean_weight" and index.law.has_model_spread:
+        for label in filter(None, {index.weight_at_age, *(x.weight_at_age for x in fleets)}):
+            if label in config.weight_at_age and not _by_size(config, config.weight_at_age[label]):
+                message = f"weight_at_age.{label} gives the weights at an age no spread."
+                yield (*keys, "likelihood"), message, 'Give each mean an sd, and use "normal_sd".'
 
 
 def sample_mismatches(
@@ -94,15 +112,39 @@ def sample_mismatches(
     for pool in (pool for pool in owner.pools if pool.year not in table.year):
         message = f"A pool is for {pool.year}, which has no sample."
         yield "column year", message, "Correct the pool's year, or remove it."
+    yield from _too_large(config, owner, table)
     if isinstance(owner, Composition):
         yield from _length_mismatches(config, owner, table)
     elif isinstance(owner, Index) and owner.is_mean_size:
         ages = [] if table.age is None else table.age[~np.isnan(table.age)].tolist()
         if owner.age_classes and (stray := set(ages) - set(owner.age_classes)):
             yield "header", f"No class begins at age {min(stray):g}.", "Add it to age_classes."
+        starts = owner.age_classes or config.population.ages
+        if owner.ages and not (owner.ageing_error or table.ageing_error is not None):
+            seen = {_class_of(age, starts) for age in inclusive(owner.ages)}
+            if stray := set(ages) - seen:
+                message = f"It has a mean size at age {min(stray):g}, which `ages` leaves out."
+                yield "header", message, "Remove those samples, or widen ages."
         if not ages and (owner.age_classes or owner.ageing_error):
             remedy = "Give each sample's age, or remove age_classes and ageing_error."
             yield "header", "It has no ages.", remedy
+
+
+def _class_of(age: int, starts: Sequence[int]) -> int:
+    return max((start for start in starts if start <= age), default=starts[0])
+
+
+def _too_large(config: ModelFile, owner: Observation, table: Any) -> Iterator[tuple[str, str, str]]:
+    population, sizes = config.population, {}
+    if pooled := {pool.year: len(pool.years) for pool in owner.pools}:
+        drawn = sum(pooled.get(year, 1) for year in table.year.tolist())
+        sizes["Its samples x the years that they are drawn from"] = len(table.year) * drawn
+    if getattr(table, "by_length", False) and not population.lengths:
+        cells = len(population.years) * population.sexes * len(population.ages)
+        sizes["Years x sexes x ages x its bins"] = cells * len(set(table.ends))
+    for what, size in sizes.items():
+        if size > limits.MAX_CELLS:
+            yield "", f"{what} is {size:,}.", f"Keep it under the limit of {limits.MAX_CELLS:,}."
 
 
 def _length_mismatches(

@@ -24,10 +24,16 @@ def read_observed(source: tables.Source, kind: str, owner: Section | None) -> An
             source, lognormal=needs_cv, rescale=owner.sum_to_one, by_length=by_length
         )
     if isinstance(owner, Index):
-        if owner.measure.startswith("mean_"):
-            return tables.read_mean_sizes(source, owner.measure, owner.law.column)
-        zeros = owner.measure.startswith("discarded_") and not owner.law.takes_logs
-        return tables.read_index(source, owner.law.column, zeros=zeros)
+        law = owner.law
+        if owner.is_mean_size:
+            return tables.read_mean_sizes(source, owner.measure, law.column, law.takes_logs)
+        return tables.read_index(
+            source,
+            law.column,
+            zeros=owner.measure.startswith("discarded_") and not law.takes_logs,
+            takes_logs=law.takes_logs,
+            is_share=owner.measure == "discarded_share",
+        )
     if kind != "fishery":
         return tables.read_index(source, None)
     if owner is None:
@@ -74,10 +80,6 @@ def _index_mismatches(config: ModelFile, owner: Index, table: tables.Index) -> I
     if table.unit not in (None, unit):
         message = f"Its lengths are in {table.unit}, and population.length_unit is {unit}."
         yield "header", message, f"Give mean lengths and their errors in {unit}."
-    if str(owner.measure) == "discarded_share" and table.value.max() > 1:
-        place = table.value.argmax()
-        message = f"The share {table.value[place]:g} is above 1."
-        yield f"row {table.rows[place]}", message, "Write a fraction: 0.25 for 25%."
 
 
 def _class_mismatches(

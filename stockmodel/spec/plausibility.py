@@ -5,6 +5,7 @@ from itertools import chain, islice
 
 import numpy as np
 
+from stockmodel.formulas.ogives.base import CurveBase
 from stockmodel.formulas.section import as_tuple
 from stockmodel.formulas.variation import Covariate, Varying
 from stockmodel.spec.checks import vague_priors
@@ -27,6 +28,9 @@ def doubts(spec: Spec) -> Iterator[str]:
     yield from islice(chain(_weights(spec, 0), _weights(spec, -1)), 1)
     if largest := max(_largest(spec, 0), _largest(spec, -1)):
         yield from unit_doubts(spec, largest)
+        yield from _mean_weights(spec)
+    yield from _misplaced_curves(spec, largest)
+    yield from _unfished_samples(spec)
     yield from _catches(spec)
     yield from future_doubts(spec)
     yield from odd_values(spec)
@@ -125,9 +129,71 @@ def _typical(spec: Spec, path: str) -> float:
 def _largest(spec: Spec, sex: int) -> float:
     """About the size of an old fish, or 0 if that is not known."""
     path, form = each_sex("growth", spec.config.growth)[sex]
-    if key := {"von_bertalanffy": "linf", "schnute": "y2", "weights": "values"}.get(form.type):
+    if key := next((key for key in ("linf", "y2", "values") if hasattr(form, key)), None):
         return _typical(spec, f"{path}.{key}")
     return float(spec.tables[path].value.max()) if path in spec.tables else 0.0
+
+
+def _heaviest(spec: Spec, sex: int) -> float:
+    """About the weight of an old fish, by its growth."""
+    size = np.float64(_largest(spec, sex))
+    if spec.config.length_weight is None:
+        return size
+    path = each_sex("length_weight", spec.config.length_weight)[sex][0]
+    with np.errstate(over="ignore"):
+        return _typical(spec, f"{path}.a") * size ** _typical(spec, f"{path}.b")
+
+
+def _mean_weights(spec: Spec) -> Iterator[str]:
+    """They have no q to absorb a unit."""
+    config, heaviest = spec.config, max(_heaviest(spec, 0), _heaviest(spec, -1))
+    mass, numbers = config.population.mass_unit, config.population.number_unit
+    for label, index in config.index.items():
+        if index.measure == "mean_weight" and not config.weight_at_age:
+            observed = np.quantile(spec.tables[f"index.{label}"].value, 0.95)
+            if observed > 5 * heaviest:
+                yield (
+                    f"The mean weights of index.{label} reach about {observed:.3g}, but an old "
+                    f"fish weighs about {heaviest:.3g}. Give them in "
+                    f"{mass}, with numbers in {numbers}."
+                )
+
+
+def _misplaced_curves(spec: Spec, largest: float) -> Iterator[str]:
+    """A curve in mm against growth in cm, or in lengths but read by age, rises past every fish."""
+    population = spec.config.population
+    reach = {"age": 3 * population.max_age + 3, "length": 3 * largest or np.inf}
+    remedies = {
+        "age": 'If it is a length, set by = "length".',
+        "length": f"Give it in {population.length_unit}.",
+    }
+    for keys, _, curve in sections(spec.config):
+        if not isinstance(curve, CurveBase) or curve.by not in reach:
+            continue
+        for path in (".".join((*keys, key)) for key in ("a50", "peak", "edge")):
+            if path in spec.entries and (value := _typical(spec, path)) > reach[curve.by]:
+                by = curve.by
+                yield f"{path} is {value:g}, far past the {by} of any fish. {remedies[by]}"
+
+
+def _unfished_samples(spec: Spec) -> Iterator[str]:
+    """No value of any parameter can fit discards or effort in a year with no catch."""
+    years = spec.config.population.years
+    for label, index in spec.config.index.items():
+        if index.measure not in ("discarded_biomass", "discarded_numbers", "fishing_mortality"):
+            continue
+        catches = [spec.tables[f"fishery.{each}"] for each in index.fishery or ()]
+        fished = {year for each in catches for year in each.year[each.value > 0].tolist()}
+        fished |= set(years[len(years) - spec.config.population.years_without_catch :])
+        fished |= {pool.year for pool in index.pools if fished & set(pool.years)}
+        table = spec.tables[f"index.{label}"]
+        is_fitted = (table.value > 0) & (True if table.weight is None else table.weight > 0)
+        idle = sorted(set(table.year[is_fitted].tolist()) - fished)
+        if idle and index.weight:
+            yield (
+                f"index.{label} has a value in {', '.join(map(str, idle))}, when its fishery has "
+                "no catch, so the model expects 0 there. Give that catch, or remove the value."
+            )
 
 
 def _weights(spec: Spec, sex: int) -> Iterator[str]:
@@ -136,7 +202,6 @@ def _weights(spec: Spec, sex: int) -> Iterator[str]:
     if config.population.mass_unit not in _GRAMS or config.population.number_unit not in _FISH:
         return
     grams = _GRAMS[config.population.mass_unit] / _FISH[config.population.number_unit]
-    allometry = each_sex("length_weight", config.length_weight)[sex][0]
     size = _largest(spec, sex)
     if config.spawning.weight_at_age or not size:
         return
@@ -145,12 +210,7 @@ def _weights(spec: Spec, sex: int) -> Iterator[str]:
         if not 0.3 < size * grams < 1e6:
             yield f"The largest fish weighs {size * grams:,.3g} g. Are the weights in {units}?"
         return
-    with np.errstate(over="ignore"):
-        weight = (
-            grams
-            * _typical(spec, f"{allometry}.a")
-            * np.float64(size) ** _typical(spec, f"{allometry}.b")
-        )
+    weight = grams * _heaviest(spec, sex)
     # Fulton's condition factor, with lengths in cm; or in mm, if no fish is that many cm.
     unit = config.population.length_unit
     scales = (10,) if unit == "mm" else (1, 10) if size > 150 else (1,)

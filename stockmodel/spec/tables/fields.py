@@ -22,6 +22,12 @@ def is_code(values: Floats) -> Flags:
     return np.isin(np.abs(values), nines) & (values != 9)
 
 
+def simulated_rows(grid: Grid) -> Flags:
+    """Those that the column `inputs` labels so. Their errors may carry a value out of its range."""
+    cells = next((each.cells for each in grid.columns if each.key == "inputs"), [""] * len(grid))
+    return np.array([cell == "simulated" for cell in cells], bool)
+
+
 def read_years(grid: Grid, column: Column) -> Floats:
     """The years, NaN where one is refused."""
     years = grid.whole_numbers(column)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .classes import AGES, Named, parse_age, stated_unit, with_units
-from .fields import CODED, is_code, read_sexes, read_years
+from .fields import CODED, is_code, read_sexes, read_years, simulated_rows
 from .grid import Column, Grid
 from .header import YEAR_NAMES
 from .layout import take_by_class
@@ -22,7 +22,7 @@ _VALUE_NAMES = {
 _ALL_AGES = Named(None, np.nan, False)
 
 
-def read_mean_sizes(source: Source, measure: str, spread: str) -> Index:
+def read_mean_sizes(source: Source, measure: str, spread: str, takes_logs: bool = True) -> Index:
     """A long table, or a wide one with a column for each age. `spread` names the errors."""
     grid = read_grid(source)
     year_column, sex_column = grid.require(*YEAR_NAMES), grid.find("sex")
@@ -38,11 +38,12 @@ def read_mean_sizes(source: Source, measure: str, spread: str) -> Index:
     sexes = read_sexes(grid, sex_column) if sex_column else [None] * len(grid)
     found: dict[tuple[Any, ...], tuple[int, Named, float, float]] = {}
     for column, errors in zip(columns, spreads, strict=True):
-        values = _read_values(grid, column, errors)
-        error = READ_SPREAD[spread](grid, errors, values > 0)
-        require_weights(grid, samples, values > 0)
+        values = _read_values(grid, column, errors, takes_logs)
+        is_given = ~np.isnan(values)
+        error = READ_SPREAD[spread](grid, errors, is_given)
+        require_weights(grid, samples, is_given)
         classes = _ages(grid, age_column) if not wide else [parse_age(column.key)] * len(grid)
-        for row in np.flatnonzero(values > 0).tolist():
+        for row in np.flatnonzero(is_given).tolist():
             if (named := classes[row]) is None:
                 continue
             if named.sex and sexes[row] and named.sex != sexes[row]:
@@ -76,13 +77,14 @@ def read_mean_sizes(source: Source, measure: str, spread: str) -> Index:
     )
 
 
-def _read_values(grid: Grid, column: Column, errors: Column) -> Floats:
-    """A mean of 0 whose error or count is 0 too marks a class with no fish."""
+def _read_values(grid: Grid, column: Column, errors: Column, takes_logs: bool) -> Floats:
+    """NaN for a class with no fish, which a mean of 0 marks if its error or count is 0 too."""
     values, remedy = grid.numbers(column), "Write NA where no fish were measured."
     is_empty = (values == 0) & (grid.numbers(errors) == 0)
     grid.refuse((values < 0) & is_code(values), column, CODED, remedy)
-    grid.refuse((values <= 0) & ~is_empty, column, "The mean {} is not above zero.", remedy)
-    return values
+    is_low = (values <= 0) & ~(simulated_rows(grid) & (not takes_logs))
+    grid.refuse(is_low & ~is_empty, column, "The mean {} is not above zero.", remedy)
+    return np.where(is_low | is_empty, np.nan, values)
 
 
 def _ages(grid: Grid, column: Column | None) -> list[Named | None]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .fields import CODED, is_code, read_counts, read_cvs, read_sds, read_years
+from .fields import CODED, is_code, read_counts, read_cvs, read_sds, read_years, simulated_rows
 from .grid import Column, Grid
 from .header import YEAR_NAMES
 from .reading import read_grid
@@ -118,10 +118,17 @@ def read_covariate(source: Source) -> Yearly:
     return Yearly(year[order].astype(np.int64), value[order], grid.rows[order])
 
 
-def read_index(source: Source, spread: str | None = "cv", *, zeros: bool = False) -> Index:
+def read_index(
+    source: Source,
+    spread: str | None = "cv",
+    *,
+    zeros: bool = False,
+    takes_logs: bool = True,
+    is_share: bool = False,
+) -> Index:
     """An index with its column of errors, leaving out the rows whose value is missing.
 
-    Only with `zeros` may a value be 0.
+    Only with `zeros` may a value be 0. A simulated one may be negative, unless its logs are taken.
     """
     grid = read_grid(source)
     year_column, column = grid.require(*YEAR_NAMES), grid.require(*_INDEX_NAMES)
@@ -131,9 +138,17 @@ def read_index(source: Source, spread: str | None = "cv", *, zeros: bool = False
     samples = read_samples(grid, sample_columns)
     year, order = _ordered_years(grid, year_column, samples.kind)
     value = grid.numbers(column)
+    is_simulated = simulated_rows(grid)
+    is_signed = is_simulated & (not takes_logs)
     grid.refuse((value < 0) & is_code(value), column, CODED, "Remove the row or write NA.")
     grid.refuse(
-        value < 0,
+        (value > 1) & is_share & ~is_simulated,
+        column,
+        "The share {} is above 1.",
+        "Write a fraction: 0.25 for 25%.",
+    )
+    grid.refuse(
+        (value < 0) & ~is_signed,
         column,
         "The value {} is negative. Under every likelihood an index is proportional to abundance, "
         "so centred, standardised and logged indices are not supported.",
@@ -146,7 +161,7 @@ def read_index(source: Source, spread: str | None = "cv", *, zeros: bool = False
         "Remove the row or write NA if nothing was measured. For a true zero, pool ages or areas, "
         "or give a small value with a large cv.",
     )
-    is_given = value >= 0 if zeros else value > 0
+    is_given = ~np.isnan(value) & (is_signed | (value >= 0 if zeros else value > 0))
     errors = {k: READ_SPREAD[k](grid, each, is_given) for k, each in spreads.items()}
     require_weights(grid, samples, is_given)
     if grid.missing(column).all():
