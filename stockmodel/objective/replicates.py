@@ -93,6 +93,8 @@ def replicate(
     found = predicted(problem, data_set, outputs)
     if isinstance(data_set, Composition):
         expected = without_constant(found.expected, found.added) * found.is_kept
+        is_empty = ~expected.any(axis=-1, keepdims=True)  # Then the constant is all it expects.
+        expected = np.where(is_empty, found.is_kept, expected)
         return data_set.law.simulate(found.errors, expected, found.weight, random)
     expected = outputs[f"expected/{data_set.label}"][:, : len(found.observed), None]
     values = data_set.law.simulate(found.errors, expected, found.weight, random)

@@ -124,7 +124,7 @@ def _mismatches(
             remedy = "Keep one sex's values (with where, if sex is a column), or use two sexes."
             yield "column sex", "The model has one sex.", remedy
         if (
-            kind in ("maturity", "migration")
+            kind in ("maturity", "migration", "retention", "discard_mortality")
             and (above := (table.value > 1).any(axis=(1, 2))).any()
         ):
             yield f"row {table.rows[above][0]}", "A share is above 1.", "Keep each from 0 to 1."

@@ -159,7 +159,7 @@ def odd_values(spec: Spec) -> Iterator[str]:
     """A warning for each, in the tables and in the model file's own lists."""
     for keys, owner, section in sections(spec.config):
         kind = "covariate" if isinstance(owner, Covariate) else keys[0]
-        if isinstance(owner, Table) and kind in ("weight_at_age", "natural_mortality"):
+        if isinstance(owner, Table) and kind in ("weight_at_age", "natural_mortality", "fecundity"):
             kind = "growth"
         if isinstance(section, TableReference) and kind in _REMEDIES:
             yield from _named(section.file, _in_table(spec, kind, keys, section), _REMEDIES[kind])

@@ -5,7 +5,9 @@ from itertools import chain, islice
 
 import numpy as np
 
+from stockmodel.formulas.growth.base import GrowthCurve
 from stockmodel.formulas.ogives.base import CurveBase
+from stockmodel.formulas.parameter import Parameter
 from stockmodel.formulas.section import as_tuple
 from stockmodel.formulas.variation import Covariate, Varying
 from stockmodel.spec.checks import vague_priors
@@ -29,6 +31,7 @@ def doubts(spec: Spec) -> Iterator[str]:
     if largest := max(_largest(spec, 0), _largest(spec, -1)):
         yield from unit_doubts(spec, largest)
         yield from _mean_weights(spec)
+    yield from islice(_short_bins(spec), 1)
     yield from _misplaced_curves(spec, largest)
     yield from _unfished_samples(spec)
     yield from _catches(spec)
@@ -157,6 +160,25 @@ def _mean_weights(spec: Spec) -> Iterator[str]:
                     f"fish weighs about {heaviest:.3g}. Give them in "
                     f"{mass}, with numbers in {numbers}."
                 )
+
+
+def _short_bins(spec: Spec) -> Iterator[str]:
+    population = spec.config.population
+    for path, form in each_sex("growth", spec.config.growth) if population.lengths else ():
+        if isinstance(form, GrowthCurve):
+            keys = [k for k, x in form if isinstance(x, Parameter) and k[:2] not in ("cv", "sd")]
+            given = {key: np.float64(_typical(spec, f"{path}.{key}")) for key in keys}
+            with np.errstate(all="ignore"):
+                length = float(form.length(np.float64(population.max_age), **given))
+        else:
+            length = float(spec.tables[path].value.max())
+        *_, before, last = population.lengths or ()
+        if length > 2 * last - before:
+            yield (
+                f"Fish of age {population.max_age} average {length:.4g} {population.length_unit}, "
+                f"but population.lengths end at {2 * last - before:g}. Longer fish are weighed and "
+                "selected as the last bin is, which understates biomass. Add bins."
+            )
 
 
 def _misplaced_curves(spec: Spec, largest: float) -> Iterator[str]:

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from support.measured import BLANK, by_year
-from support.models import YEARS, catch_table, logistic
+from support.models import AGES, YEARS, catch_table, eagerly, logistic
 
 from stockmodel.diagnostics.retrospective import _hindcasts
-from stockmodel.diagnostics.simulation import table_text
+from stockmodel.diagnostics.simulation import simulate_tables, table_text
 from stockmodel.errors import InputError
 from stockmodel.spec.plausibility import doubts
 from stockmodel.spec.resolved import resolve
@@ -51,6 +51,15 @@ def test_a_log_is_never_taken_of_a_negative_simulated_value():
         spec_of(thrown=by_year(["value", "sd", "inputs"], [-2, 1, "simulated"]))
 
 
+def test_a_sample_of_fish_that_the_model_cannot_catch_is_simulated():
+    edge = {"type": "knife_edge", "edge": 27, "by": "length"}
+    toy = BLANK.vary({"selectivity.net": edge, "composition.aged.added_constant": 1e-4})
+    outputs = {key: values[None] for key, values in eagerly(toy).items()}
+    tables = simulate_tables(toy.problem, outputs, np.random.default_rng(0))
+    assert tables["composition.aged"].max_length[0] == 25
+    np.testing.assert_allclose(tables["composition.aged"].proportion.sum(axis=1), 1)
+
+
 def test_hindcasts_neither_see_nor_forecast_a_pool_with_later_years():
     spec = spec_of({"index.survey.pools": [{"year": 2009, "years": [2009, 2010]}]})
     runs = {end: {"next": {"survey": [1.0]}} for end in (2007, 2008, 2009)}
@@ -73,6 +82,7 @@ def test_hindcasts_neither_see_nor_forecast_a_pool_with_later_years():
             | {"index.sizes.data": "many.csv"},
             "drawn from is 32,440,000",
         ),
+        ({"retention.market": {"type": "table", "data": "kept.csv"}}, "share is above 1"),
         ({"index.sizes.ages": [2, 6]}, "at age 1, which `ages` leaves out"),
         (
             {"composition.seen.retention": "market", "composition.seen.part": "all"},
@@ -93,7 +103,7 @@ def test_hindcasts_neither_see_nor_forecast_a_pool_with_later_years():
 def test_refusals(changes, message):
     many = "year,sample,value,n\n" + "".join(f"2004,s{n},30,9\n" for n in range(200))
     with pytest.raises(InputError, match=message):
-        spec_of(changes, many=many)
+        spec_of(changes, many=many, kept=by_year(AGES, [0, 20, 50, 90, 100, 100]))
 
 
 @pytest.mark.parametrize(
@@ -101,6 +111,7 @@ def test_refusals(changes, message):
     [
         ({"retention.market": logistic(300, 60, by="length")}, {}, "a50 is 300, far past the len"),
         ({"retention.market": logistic(30, 6)}, {}, 'set by = "length"'),
+        ({"growth.linf": 90}, {}, "average 78.98 cm"),  # 90 (1 - e^-2.1)
         ({"growth": CESSATION}, {}, "Are the units the same"),
         ({}, {"heft": by_year(["value", "cv"], [900, 0.1])}, "index.heft reach about 900"),
         ({}, {"catch": catch_table([80, 0] + [80] * 8)}, "index.thrown has a value in 2002"),
