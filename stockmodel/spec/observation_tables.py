@@ -72,9 +72,9 @@ def _index_mismatches(config: ModelFile, owner: Index, table: tables.Index) -> I
         for place in np.flatnonzero((table.age < ages[0]) | (table.age > ages[-1]))[:1]:
             message = f"Age {table.age[place]:g} is outside the model's {ages[0]}-{ages[-1]}."
             yield f"row {table.rows[place]}", message, "Remove it, or widen the model's ages."
-        if table.plus and (oldest := np.nanmax(table.age)) < ages[-1]:
+        if table.plus and (oldest := np.nanmax(table.age)) < (owner.age_classes or ages)[-1]:
             message = f"A mean size is of one age, and {oldest:g}+ is not the model's plus group."
-            yield "header", message, "Leave that age out."
+            yield "header", message, f"End age_classes with {oldest:g}, or leave that age out."
     if table.sex is not None and config.population.sexes == 1:
         yield "column sex", "It is by sex, but the model has one sex.", "Average the sexes."
     if table.unit not in (None, unit):

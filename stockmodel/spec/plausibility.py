@@ -164,7 +164,8 @@ def _mean_weights(spec: Spec) -> Iterator[str]:
 
 def _short_bins(spec: Spec) -> Iterator[str]:
     population = spec.config.population
-    for path, form in each_sex("growth", spec.config.growth) if population.lengths else ():
+    edges = population.lengths or []
+    for path, form in each_sex("growth", spec.config.growth) if edges else ():
         if isinstance(form, GrowthCurve):
             keys = [k for k, x in form if isinstance(x, Parameter) and k[:2] not in ("cv", "sd")]
             given = {key: np.float64(_typical(spec, f"{path}.{key}")) for key in keys}
@@ -172,11 +173,10 @@ def _short_bins(spec: Spec) -> Iterator[str]:
                 length = float(form.length(np.float64(population.max_age), **given))
         else:
             length = float(spec.tables[path].value.max())
-        *_, before, last = population.lengths or ()
-        if length > 2 * last - before:
+        if length > (top := 2 * edges[-1] - edges[-2]):
             yield (
                 f"Fish of age {population.max_age} average {length:.4g} {population.length_unit}, "
-                f"but population.lengths end at {2 * last - before:g}. Longer fish are weighed and "
+                f"but population.lengths end at {top:g}. Longer fish are weighed and "
                 "selected as the last bin is, which understates biomass. Add bins."
             )
 

@@ -46,6 +46,14 @@ def test_discards_are_expected_in_a_year_whose_catch_is_not_yet_known():
     assert "index.thrown" not in " ".join(doubts(spec))
 
 
+def test_a_mean_size_may_be_of_a_plus_group_that_age_classes_names():
+    sizes = by_year(["age", "value", "n"], [3, 30, 9], ["4+", 45, 9])
+    with pytest.raises(InputError, match="End age_classes with 4"):
+        spec_of(sizes=sizes)
+    problem = BLANK.vary({"index.sizes.age_classes": [1, 3, 4]}, sizes=sizes).problem
+    assert problem.data["chosen/index.sizes"][1, 0].tolist() == [0, 0, 0, 1, 1, 1]
+
+
 def test_a_log_is_never_taken_of_a_negative_simulated_value():
     with pytest.raises(InputError, match="negative"):
         spec_of(thrown=by_year(["value", "sd", "inputs"], [-2, 1, "simulated"]))
