@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.optimize import brentq, minimize_scalar
 from support.advice import BARANOV, MATURE, R0, SELECTED, WEIGHT, M, by_age, model, projector, run
-from support.models import catch_table, csv
+from support.models import catch_table, csv, free
 from support.random_models import discarding_stock
 
 from stockmodel.advice.hindcast import hindcast
@@ -196,3 +196,16 @@ def test_hindcasts_of_every_measure_are_the_full_models_values():
     )
     for label in indices:
         assert_allclose(predicted[label], full[f"expected/{label}"][-1:], err_msg=label)
+
+
+@pytest.mark.slow
+def test_a_hindcast_keeps_the_rate_of_a_fleet_whose_catches_are_not_data():
+    rates = np.linspace(0.1, 0.28, 10)
+    effort = {"data": "late.csv", "fishery": "shrimp", "measure": "fishing_mortality", "q": 2}
+    toy = STOCK.vary(
+        {"fishery.shrimp.f": free(rates.tolist(), 1e-6, 3), "fishery.shrimp.catch_error": False}
+        | {"index.effort": effort},
+        late=csv(["year", "value", "cv"], [[2005, 0.5, 0.2], [2009, 0.5, 0.2]]),
+    )
+    predicted = hindcast(Problem.build(toy.problem.spec, end_year=2008), toy.start)
+    assert_allclose(predicted["effort"], [2 * rates[7]])

@@ -67,7 +67,7 @@ def _catches(record: Record, scenarios: dict[str, Table], page: int) -> Plot:
         marks.by_year(panel, "")
         whole_numbers(panel.xaxis, 4)
     axes[0].set_ylim(bottom=0)
-    figure.supylabel(marks.axis_label("catch", record.summary["units"]), fontsize=9.5)
+    figure.supylabel(f"Catch ({record.summary['units']['mass']})", fontsize=9.5)
     marks.legend(figure, key)
     caption = "Landings and dead catch under each scenario: medians and 95% intervals."
     return Plot("fans_catch" + f"_{page}" * (page > 1), caption, figure)
