@@ -29,6 +29,6 @@ def precise_cdf(z: Array) -> Array:
 
 NORMAL_CDFS: dict[str, Callable[[Array], Array]] = {
     "exact": normal_cdf,
-    "casal": casal_cdf,
-    "synthesis": precise_cdf,
+    "coarse": casal_cdf,
+    "fine": precise_cdf,
 }

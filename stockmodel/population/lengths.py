@@ -68,7 +68,7 @@ def weight_at_length(inputs: Inputs) -> Array:
 
 def _key_of_sex(inputs: Inputs, sex: int, moment: Moment, cuts: np.ndarray) -> Array:
     form, mean = of_sex(inputs.stock.growth, sex), size(inputs, sex, moment)
-    cv = length_cv(inputs, sex, moment, may_follow_length=form.setting("cdf") != "casal")
+    cv = length_cv(inputs, sex, moment, may_follow_length=not form.setting("bin_cv_by_age"))
     mean, cv = mean[..., None], (cv + 0 * mean)[..., None]
     xp = library(mean, cv)
     z = distance = (cuts - mean) / (mean * cv + 1e-12)
@@ -78,8 +78,8 @@ def _key_of_sex(inputs: Inputs, sex: int, moment: Moment, cuts: np.ndarray) -> A
     # Differences of the nearer tail keep the digits of a small share, as those of the CDF do not.
     side = xp.where(z > 0, -1.0, 1.0)
     tail = side * NORMAL_CDFS[form.setting("cdf")](side * z)
-    if form.setting("cdf") == "casal":
-        tail = xp.where(xp.abs(distance) > 5, 0.0, tail)
+    if reach := form.setting("reach"):
+        tail = xp.where(xp.abs(distance) > reach, 0.0, tail)
     holds_median = xp.diff(1.0 * (z > 0), axis=-1, prepend=0.0, append=1.0)
     return holds_median + xp.diff(tail, axis=-1, prepend=0.0, append=0.0)
 

@@ -25,7 +25,7 @@ def key_of(toy, cuts):
 
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("distribution", ["normal", "lognormal"])
-@pytest.mark.parametrize("cdf, error", [("exact", 1e-12), ("synthesis", 2e-7), ("casal", 5e-4)])
+@pytest.mark.parametrize("cdf, error", [("exact", 1e-12), ("fine", 2e-7), ("coarse", 5e-4)])
 def test_the_key_holds_the_distribution_of_length(seed, distribution, cdf, error):
     random = np.random.default_rng(seed)
     cuts, cv = bins(random), random.uniform(0.05, 0.15)

@@ -213,7 +213,7 @@ def finish(work: Translation) -> None:
             del work.get("selectivity")[label]
     if any(user.get("by") == "length" for user in users):
         for growth in _growth_tables(work):
-            growth["cdf"] = "casal"
+            growth.update(cdf="coarse", reach=5.0, bin_cv_by_age=True)
     table_step = work.get("growth", "step") or work.get("growth", "male", "step")
     if not table_step or work.faults:
         return

@@ -67,7 +67,7 @@ def _curves(work: Translation) -> list[dict[str, Any]]:
             "cv_by": "age" if biology.spread_type % 2 else "length",
             "spread_ages": [first_age, last_age],
             "added_sd": unless(biology.added_sd, 0),
-            "cdf": "synthesis",
+            "cdf": "fine",
         }
     return [
         kind | dict(zip(columns, own, strict=True)) | shared

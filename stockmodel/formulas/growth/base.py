@@ -26,7 +26,9 @@ class LengthBase(Section):
     sd: VaryingPositive | None = None
     sd_last: VaryingPositive | None = None
     added_sd: NonNegative = 0.0
-    cdf: Literal["exact", "casal", "synthesis"] = "exact"
+    cdf: Literal["exact", "coarse", "fine"] = "exact"
+    reach: Annotated[float, Field(ge=1)] | None = None  # in s.d. from the mean length
+    bin_cv_by_age: bool = False
     cv_by: Literal["age", "length"] = "age"
     distribution: Literal["normal", "lognormal", "none"] = "normal"
     quantiles: Annotated[int, Field(ge=1, le=100)] = 5
