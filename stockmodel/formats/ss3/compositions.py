@@ -22,13 +22,22 @@ def translate(work: Translation) -> None:
     def given(row: Sample) -> str:
         return "_given_length" * (not data.has_all_lengths(row))
 
+    def sparse(rules: CompositionRules | None, row: Sample) -> str:
+        return "_sparse" * bool(rules and rules.compressed_bins > 0 and _is_sparse(work, row))
+
+    def sparse_lengths(row: Sample) -> str:
+        return sparse(data.fleets[row.fleet - 1].length_rules.get(row.partition), row)
+
+    def sparse_ages(row: Sample) -> str:
+        return sparse(data.fleets[row.fleet - 1].age_rules, row)
+
     for fleet in data.fleets:
         rows = samples.scored(work, data.length_compositions, LENGTH, fleet)
-        for label, own in samples.data_sets(work, fleet, rows, "_lengths", sex):
+        for label, own in samples.data_sets(work, fleet, rows, "_lengths", sex, sparse_lengths):
             if section := _lengths(work, fleet, label, own):
                 work.put(("composition", label), section, own[0].place)
         rows = samples.scored(work, data.age_compositions, AGE, fleet)
-        for label, own in samples.data_sets(work, fleet, rows, "_ages", given, sex):
+        for label, own in samples.data_sets(work, fleet, rows, "_ages", given, sex, sparse_ages):
             work.put(("composition", label), _ages(work, fleet, label, own), own[0].place)
 
 
@@ -38,7 +47,7 @@ def _lengths(work: Translation, fleet: Fleet, label: str, rows: list[Sample]) ->
         message = f"These lengths of {fleet.name} have no rules, or rules that differ."
         work.faults.append(rows[0].place.fault(message, "Give one row of rules for the fleet."))
         return {}
-    edges = _kept(work.data.length_bins, rules)
+    edges = _kept(work, work.data.length_bins, rules, rows)
     columns = _sizes(rows, rules, work.control.adjustments.get((4, fleet.number), 1.0))
     view = samples.view(work, fleet, rows, columns)
     columns |= _proportions(work, rows, [f"{edge:.10g}" for edge in edges])
@@ -56,7 +65,7 @@ def _lengths(work: Translation, fleet: Fleet, label: str, rows: list[Sample]) ->
 def _ages(work: Translation, fleet: Fleet, label: str, rows: list[Sample]) -> dict[str, Any]:
     rules = fleet.age_rules
     assert rules is not None
-    edges = _kept(ageing.bins(work), rules)
+    edges = _kept(work, ageing.bins(work), rules, rows)
     columns: samples.Columns = {"ageing_error": [ageing.error(work, x.ageing_error) for x in rows]}
     if not work.data.has_all_lengths(rows[0]):
         lows, highs = zip(*(_length_range(work, row) for row in rows), strict=True)
@@ -90,9 +99,28 @@ def _length_range(work: Translation, row: Sample) -> tuple[float | str, float | 
     return low if low > edges[0] else "", edges[after] if after < len(edges) else ""
 
 
-def _kept(edges: Sequence[Any], rules: CompositionRules) -> Sequence[Any]:
+def _filled(work: Translation, row: Sample) -> list[int]:
+    """For each sex of a sample, how many bins have fish."""
+    width = len(row.values) // work.data.sexes
+    starts = {MALES: [width], BOTH: [0, width]}.get(sex_of(work.data, row), [0])
+    return [sum(value > 0 for value in row.values[start : start + width]) for start in starts]
+
+
+def _is_sparse(work: Translation, row: Sample) -> bool:
+    """SS3 compresses no sex that has fish in fewer than two bins."""
+    return max(_filled(work, row)) < 2
+
+
+def _kept(
+    work: Translation, edges: Sequence[Any], rules: CompositionRules, rows: list[Sample]
+) -> Sequence[Any]:
     """The last of them takes in the bins that are compressed by force."""
-    return edges[: max(len(edges) - max(rules.compressed_bins, 0), 1)]
+    if rules.compressed_bins <= 0 or _is_sparse(work, rows[0]):
+        return edges
+    if uneven := [row for row in rows if min(_filled(work, row)) < 2]:
+        message = "One sex has fish in under two bins. We apply CompressBins to it; SS3 does not."
+        work.warn(uneven[0].place, message)
+    return edges[: max(len(edges) - rules.compressed_bins, 1)]
 
 
 def _sizes(rows: list[Sample], rules: CompositionRules, factor: float) -> samples.Columns:

@@ -23,11 +23,22 @@ def translate(work: Translation) -> None:
     if fishing.ballpark_year >= work.data.years[0] and work.weight(BALLPARK):
         _ballpark(work)
     for fleet in work.data.fleets:
-        multiplier = work.control.biology.catch_multipliers.get(fleet.number)
-        if multiplier and number(work, multiplier, "a catch multiplier") != 1:
-            work.refuse(multiplier.place, f"a catch multiplier ({fleet.name})")
+        multiplier = _multiplier(work, fleet)
         for season, label in labels(work, fleet).items():
-            _fishery(work, fleet, season, label)
+            _fishery(work, fleet, season, label, multiplier)
+
+
+def _multiplier(work: Translation, fleet: Fleet) -> float:
+    """The reported catch over the true one."""
+    line = work.control.biology.catch_multipliers.get(fleet.number)
+    if line is None or number(work, line, "a catch multiplier") == 1:
+        return 1.0
+    if line.start <= 0 or work.control.fishing.method == POPE:
+        work.refuse(line.place, f"a catch multiplier not above 0, or with Pope's ({fleet.name})")
+        return 1.0
+    message = f"The catches of {fleet.name} are divided by its multiplier, {line.start:g}."
+    work.warn(line.place, f"{message} Results, and any future catches, are true catches.")
+    return line.start
 
 
 def _ballpark(work: Translation) -> None:
@@ -53,7 +64,7 @@ def labels(work: Translation, fleet: Fleet) -> dict[int, str]:
     return {x: fleet_label(data, fleet, x if len(seasons) > 1 else None) for x in seasons}
 
 
-def _fishery(work: Translation, fleet: Fleet, season: int, label: str) -> None:
+def _fishery(work: Translation, fleet: Fleet, season: int, label: str, multiplier: float) -> None:
     data, fishing = work.data, work.control.fishing
     length = duration(data, season)
     catches = {year: data.catches.get((fleet.number, season, year)) for year in data.years}
@@ -64,7 +75,7 @@ def _fishery(work: Translation, fleet: Fleet, season: int, label: str) -> None:
     has_error, rows = has_parameters and not is_bycatch, []
     for year, catch in catches.items():
         error = [(rates[year] or given[0]).catch_se] if has_error else []
-        cells = [year, catch.value if catch else 0, *error]
+        cells = [year, catch.value / multiplier if catch else 0, *error]
         rows.append((catch.place if catch else fleet.place, cells))
     is_pope = fishing.method == POPE
     section: dict[str, Any] = {
@@ -118,7 +129,8 @@ def _fishery(work: Translation, fleet: Fleet, season: int, label: str) -> None:
         section["f_max"] = most * length
         catch = data.catches[fleet.number, season, EQUILIBRIUM_YEAR]
         if not is_bycatch and (weight := work.weight(INITIAL_CATCH, fleet.number)):
-            keys = {"type": "initial_catch", "catch": catch.value, "component": "Equil_catch"}
+            value = catch.value / multiplier
+            keys = {"type": "initial_catch", "catch": value, "component": "Equil_catch"}
             _penalty(work, f"{label}_initial_catch", keys, label, catch.se, weight, fleet)
     if has_parameters or line:
         section["duration"] = unless(length, 1)

@@ -5,14 +5,14 @@ from typing import Any
 
 from stockmodel.formats.ss3 import fisheries, samples, weights
 from stockmodel.formats.ss3.files.data import Fleet, Sample
-from stockmodel.formats.ss3.files.fishing import POPE, Catchability
-from stockmodel.formats.ss3.parameters import FLAT, POSITIVE, constant, has_prior, parameter
+from stockmodel.formats.ss3.files.fishing import DEPLETION, POPE, Catchability
+from stockmodel.formats.ss3.parameters import ANY, FLAT, POSITIVE, constant, has_prior, parameter
 from stockmodel.formats.ss3.seasons import duration, fleet_label, moment, season_of
 from stockmodel.formats.ss3.translation import INDEX, Translation, unless
 
 MEASURES = {0: "numbers", 1: "biomass", 30: "ssb", 33: "recruits", 34: "depletion"}
 MEASURES |= {2: "fishing_mortality", 31: "year_class_strength"}
-SIMPLE, MIRRORED, POWER = 1, 2, 3
+SIMPLE, MIRRORED, POWER, SCALED = 1, 2, 3, 4
 NORMAL = -1
 EFFORT = 2
 
@@ -40,8 +40,11 @@ def _is_supported(work: Translation, fleet: Fleet, rows: list[Sample]) -> bool:
     if q is None:
         message = f"The control file has no catchability for {fleet.name}."
         work.faults.append(rows[0].place.fault(message, "Add it to the Q setup."))
-    elif q.link > POWER:
+    elif q.link > SCALED:
         work.refuse(q.place, f"catchability link {q.link} ({fleet.name})")
+    elif fleet.index_units == DEPLETION and q.mirrored == 1:
+        remedy = "Make its link information 2, and fix the other parameters."
+        work.refuse(q.place, f"a depletion index that frees R0 alone ({fleet.name})", remedy)
     if fleet.index_units not in MEASURES:
         work.refuse(place, f"an index with units {fleet.index_units} ({fleet.name})")
     if fleet.index_units == EFFORT:
@@ -96,7 +99,7 @@ def _catchability(work: Translation, fleet: Fleet, first: str | None) -> dict[st
     q = work.control.catchability[fleet.number]
     found: dict[str, Any] = {}
     if q.floats:
-        if q.base.varies or has_prior(work, q.base) or q.link == MIRRORED:
+        if q.base.varies or has_prior(work, q.base) or q.link in (MIRRORED, SCALED):
             what = f"a floating q that varies, is mirrored or has a prior ({fleet.name})"
             work.refuse(q.base.place, what, "Estimate it as a parameter.")
         floating = {"nuisance": True, "bounds": [1e-30, 1e30], "prior": FLAT}
@@ -104,10 +107,16 @@ def _catchability(work: Translation, fleet: Fleet, first: str | None) -> dict[st
         found["mean_unbiased"] = q.is_unbiased or None
     else:
         base = _source(work, fleet, q).base
-        if fleet.index_error == NORMAL:
-            found["q"] = parameter(work, base, POSITIVE)
-        else:
-            found["log_q"] = parameter(work, base)
+        key, allowed = ("q", POSITIVE) if fleet.index_error == NORMAL else ("log_q", ANY)
+        if base is not q.base and (base.varies or has_prior(work, q.base)):
+            what = f"a mirrored q that has a prior, or whose source varies ({fleet.name})"
+            work.refuse(q.place, what, "Give the fleet a q of its own.")
+        found[key] = parameter(work, base, allowed)
+        if q.link == SCALED:
+            if "same" not in found[key]:  # The source's own index is not scored.
+                work.put(("parameter", base.name), found[key], base.place)
+            offset = constant(work, q.link_lines[0])
+            found[key] = {"same": base.name, "offset": offset, "offset_link": "add"}
     if q.link == POWER:
         found["power"] = constant(work, q.link_lines[0])
     if q.extra_sd:
@@ -116,13 +125,15 @@ def _catchability(work: Translation, fleet: Fleet, first: str | None) -> dict[st
 
 
 def _source(work: Translation, fleet: Fleet, q: Catchability) -> Catchability:
-    if q.link != MIRRORED:
+    if q.link not in (MIRRORED, SCALED):
         return q
     source = work.control.catchability.get(q.mirrored)
     if source is None or q.mirrored >= fleet.number or source.floats:
         message = f"{fleet.name} cannot mirror the q of fleet {q.mirrored}."
         work.faults.append(q.place.fault(message, "Name an earlier fleet whose q does not float."))
         return q
+    if source.link == SCALED:
+        work.refuse(q.place, f"a mirror of a q that is itself mirrored and scaled ({fleet.name})")
     return _source(work, work.data.fleets[q.mirrored - 1], source)
 
 
@@ -132,7 +143,7 @@ def _scale(work: Translation, fleet: Fleet, section: dict[str, Any], season: int
     q, place = section.get("log_q"), given.place
     if given.floats and len(set(work.data.season_months)) == 1:
         return  # The floating q takes up the factor.
-    if q is None or "power" in section:
+    if q is None or "power" in section or given.link == SCALED:
         work.refuse(place, f"this catchability of a season-long index with seasons ({fleet.name})")
         return
     if "same" not in q:  # A tie would follow the offset, so the line stands apart.

@@ -118,6 +118,7 @@ def _deviations(work: Translation) -> dict[str, Any] | None:
         era
         for era in (given.early, given.main, given.late)
         if era.years and (era is given.main or is_correlated or _has_effect(work, era))
+        if era is not given.late or not is_correlated or work.inputs.forecast.method != NO_FORECAST
     ]
     starts = {name: value for era in eras for name, value in era.vector.starts.items()}
     is_free = [_is_free(work, era) for era in eras for _ in era.years]
@@ -126,7 +127,10 @@ def _deviations(work: Translation) -> dict[str, Any] | None:
         phases = [era.vector.phase for era in eras if _is_free(work, era) and era.vector.phase]
         values["phase"] = unless(min([*phases, 100]) if phases else 1, 1)
     bias = _bias(work, eras)
-    late = {"weight": unless(given.late_weight, 1), "component": "Forecast_Recruitment"}
+    if is_correlated and work.inputs.forecast.method != NO_FORECAST:
+        _check_correlated_ends(work, rho)
+    late_weight = 1 if is_correlated else given.late_weight
+    late = {"weight": unless(late_weight, 1), "component": "Forecast_Recruitment"}
     is_summed = given.deviation_type == 1 and _is_free(work, given.main)
     return {
         "years": [eras[0].years[0], eras[-1].years[-1]],
@@ -141,6 +145,17 @@ def _deviations(work: Translation) -> dict[str, Any] | None:
         "late": {"from_year": given.late.years[0], **late} if eras[-1] is given.late else None,
         "values": values,
     }
+
+
+def _check_correlated_ends(work: Translation, rho: Line) -> None:
+    """SS3 scores late deviations both as independent and as correlated, and the forecast's too."""
+    late = work.control.recruitment.late
+    if late.years and _has_effect(work, late):
+        remedy = "Let the main deviations run to the last year."
+        work.refuse(rho.place, "correlated recruitment with late deviations", remedy)
+    elif not late.years and late.vector.phase < 0:
+        remedy = "Give the forecast's deviations a phase of 0 or more."
+        work.refuse(rho.place, "correlated recruitment with fixed forecast deviations", remedy)
 
 
 def _bias(work: Translation, eras: list[Era]) -> dict[str, Any] | None:

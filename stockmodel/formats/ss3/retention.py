@@ -83,7 +83,7 @@ def _sexes(work: Translation, offsets: list[Line]) -> list[bool]:
 def _retention(work: Translation, lines: list[Line], by: str | None) -> dict[str, Any]:
     middle, width, top, offset, *dome = lines
     if top.low >= 0:
-        what = f"a retention asymptote that SS3 may take for a share, as in 3.24 ({top.name})"
+        what = f"a retention asymptote by age that SS3 may take for a share ({top.name})"
         work.refuse(top.place, what, "Give it as a logit, with a negative lower bound.")
     forms = [
         {

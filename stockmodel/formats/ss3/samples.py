@@ -7,6 +7,7 @@ from stockmodel.formats.ss3 import fisheries, retention, selectivity
 from stockmodel.formats.ss3.files.data import Data, Fleet, Sample
 from stockmodel.formats.ss3.files.fishing import POPE
 from stockmodel.formats.ss3.seasons import (
+    as_timed,
     fleet_label,
     growth_at,
     moment,
@@ -28,7 +29,7 @@ def sex_of(data: Data, row: Sample) -> int:
 
 
 def scored(work: Translation, rows: list[Sample], component: int, fleet: Fleet) -> list[Sample]:
-    own = [row for row in rows if row.fleet == fleet.number]
+    own = as_timed(work.data, fleet, rows)
     found = [row for row in own if row.is_scored] if work.weight(component, fleet.number) else []
     if found:
         _find_pools(work, fleet, own)
@@ -107,6 +108,9 @@ def view(
     """The keys that say which fish one data set's rows see. Their timings may join `columns`."""
     data, season = work.data, season_of(work.data, rows[0])
     partition = _partition(work, fleet, rows[0])
+    if fleet.index_units >= 30 and work.control.selectivity.by_size[fleet.number].pattern:
+        what = f"samples by a size selectivity, with index units of 30 or more ({fleet.name})"
+        work.refuse(rows[0].place, what, "SS3 ignores that curve here. Make its pattern 0.")
     fishery = fisheries.labels(work, fleet).get(season)
     is_of_catch = fishery and all(timing(data, row) == "mean" for row in rows)
     if work.control.fishing.method != POPE:  # A view gives the same, and in any year.

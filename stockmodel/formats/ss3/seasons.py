@@ -1,6 +1,6 @@
 """Months as steps of the model's year."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from stockmodel.formats.ss3.files.data import Data, Fleet, Sample
 
@@ -46,6 +46,21 @@ def timing(data: Data, sample: Sample) -> float | str:
     if data.fleets[sample.fleet - 1].samples_whole_season and sample.month < 1000:
         return "mean"
     return moment(data, sample.month % 1000).share
+
+
+def as_timed(data: Data, fleet: Fleet, rows: list[Sample]) -> list[Sample]:
+    """A fleet's rows. In each sub-season, all take the month of the first that SS3 reads."""
+
+    def slot(row: Sample) -> tuple[int, float]:
+        share = when if isinstance(when := timing(data, row), float) else 0.5
+        return row.year, growth_at(data, season_of(data, row), share)
+
+    kinds = (data.indices, data.discards, data.mean_sizes, data.length_compositions)
+    firsts: dict[tuple[int, float], Sample] = {}
+    for kind in (*kinds, data.age_compositions, data.sizes_at_age):
+        for row in (row for row in kind if row.fleet == fleet.number):
+            firsts.setdefault(slot(row), row)
+    return [replace(x, month=firsts[slot(x)].month) for x in rows if x.fleet == fleet.number]
 
 
 def fleet_label(data: Data, fleet: Fleet, season: int | None = None) -> str:

@@ -68,6 +68,15 @@ def _is_flat(work: Translation, fleet: Fleet, is_by_size: bool) -> bool:
     )
 
 
+def _is_sexed(work: Translation, fleet: Fleet) -> bool:
+    """Whether its curve by age differs between the sexes."""
+    curve = _curve(work, fleet, is_by_size=False)
+    is_mirror = curve.pattern == MIRROR
+    return bool(curve.sex_option) or (
+        is_mirror and _is_sexed(work, work.data.fleets[curve.special - 1])
+    )
+
+
 def _factors(work: Translation, fleet: Fleet, is_by_size: bool) -> list[str]:
     """The labels of the curves whose product is a fleet's selectivity by size, or by age."""
     if _is_flat(work, fleet, is_by_size):
@@ -77,6 +86,9 @@ def _factors(work: Translation, fleet: Fleet, is_by_size: bool) -> list[str]:
         label += "_by_length" if is_by_size else "_by_age"
     has_dogleg = curve.sex_option in (MALE_DOGLEG, FEMALE_DOGLEG)
     if curve.pattern == MIRROR or (is_by_size and curve.pattern == MIRRORED_BINS):
+        has_dogleg &= not is_by_size  # SS3 reads its lines, and copies both sexes all the same.
+        if has_dogleg and _is_sexed(work, work.data.fleets[curve.special - 1]):
+            work.refuse(curve.place, f"sex offsets on a mirror of a curve by sex ({fleet.name})")
         if surfaces := _surfaces(work, fleet):
             work.refuse(surfaces[0].place, f"deviations on a mirrored selectivity ({fleet.name})")
         found = _factors(work, work.data.fleets[curve.special - 1], is_by_size)

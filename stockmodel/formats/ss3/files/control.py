@@ -76,7 +76,7 @@ def read_control(stream: Stream, data: Data, last_forecast_year: int) -> Control
     fishing = read_fishing(stream, data)
     catchability = read_catchability(stream, data, variations[2])
     selectivity = read_selectivity(stream, data, variations[4])
-    if stream.switch("the switch for tag parameters"):
+    if stream.switch("the switch for tag parameters") and data.has_tags:
         raise stream.stop("tag parameters")
     adjustments = {
         (int(kind), int(fleet)): value

@@ -1,6 +1,6 @@
 """The data file: the model's dimensions, its fleets, and every observation."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from stockmodel import limits
 from stockmodel.formats.ss3.files.stream import Place, Stream, whole
@@ -116,6 +116,7 @@ class Data:
     """Each row's values are the means, then their sample sizes."""
     covariates: dict[int, dict[int, float]] = field(default_factory=dict)
     """By variable, then year."""
+    has_tags: bool = False
 
     @property
     def ages(self) -> range:
@@ -136,9 +137,10 @@ class Data:
         """The lower edges of its first and last bin, which it may give by their numbers."""
         edges = self.population_lengths
         bins = {1: edges, 2: self.length_bins}.get(self.length_range_method)
+        ends = bins or edges  # Numbers of data bins cannot reach beyond the data's bins.
         low, high = (
             end if x <= 0 else bins[max(min(int(x), len(bins)), 1) - 1] if bins else x
-            for x, end in zip(row.lengths, (edges[0], edges[-1]), strict=True)
+            for x, end in zip(row.lengths, (ends[0], ends[-1]), strict=True)
         )
         return low, high
 
@@ -172,6 +174,7 @@ def read_data(stream: Stream) -> Data:
     for what in ("generalised size compositions", "tags", "morph compositions"):
         if stream.integer(f"the switch for {what}"):
             stream.refuse(what)
+            data.has_tags = what != "morph compositions"  # They may lie in the unread rest.
             return data
     if stream.peek() != 999 and stream.integer("the switch for selectivity priors"):
         stream.refuse("selectivity priors")
@@ -261,7 +264,8 @@ def _discards(stream: Stream, data: Data) -> None:
         fleet = data.fleets[data.fleet_number(number, place) - 1]
         fleet.discard_units, fleet.discard_error = int(units), int(error)
     for row, place in stream.rows("discards", 5) if count else ():
-        data.discards.append(_sample(data, row, place, values=row[3:4], error=row[4]))
+        sample = _sample(data, row, place, values=row[3:4], error=row[4])
+        data.discards.append(sample if row[3] >= 0 else replace(sample, is_scored=False))
 
 
 def _mean_sizes(stream: Stream, data: Data) -> None:
@@ -272,7 +276,8 @@ def _mean_sizes(stream: Stream, data: Data) -> None:
     for row, place in stream.rows("mean body sizes", width):
         is_length = width == 7 and row[4] == 1
         columns = {"partition": _partition(row[3], place), "is_length": is_length, "error": row[-1]}
-        data.mean_sizes.append(_sample(data, row, place, values=row[-2:-1], **columns))
+        sample = _sample(data, row, place, values=row[-2:-1], **columns)
+        data.mean_sizes.append(replace(sample, ends_pool=False))  # SS3 pools none of these.
 
 
 def _rules(row: tuple[float, ...], place: Place) -> CompositionRules:

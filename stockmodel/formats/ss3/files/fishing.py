@@ -119,7 +119,7 @@ def read_catchability(stream: Stream, data: Data, variation: Variation) -> dict[
             link,
             int(row[2]),
             row[4] > 0,
-            row[5] > 0,
+            row[5] > 0 and fleet.index_units != DEPLETION,
             read_long(stream, [f"{base}_{fleet.label}"])[0],
             read_long(stream, (f"Q_{name}_{fleet.label}" for name in _LINK_NAMES[link])),
             read_long(stream, [f"Q_extraSD_{fleet.label}"] * (row[3] > 0)),

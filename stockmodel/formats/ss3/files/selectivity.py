@@ -1,5 +1,6 @@
 """The control file's section on selectivity, retention and the compositions' parameters."""
 
+import math
 from dataclasses import dataclass, field
 
 from stockmodel.formats.ss3.files.data import Data, Fleet
@@ -115,12 +116,18 @@ def _read_lines(stream: Stream, data: Data, fleet: Fleet, curve: Curve, is_by_ag
         return read_long(stream, (f"{stem}{name}_{fleet.label}" for name in names))
 
     letter = "A" if is_by_age else "L"
-    curve.shape = read("", _shape_names(data, curve, "Age" if is_by_age else "Size"))
+    names = _shape_names(data, curve, "Age" if is_by_age else "Size")
+    label = f"{fleet.name}_{fleet.number}" if is_by_age and curve.pattern in (27, 42) else None
+    curve.shape = read_long(
+        stream, (f"{x}_{fleet.label if 'Scale' in x else label or fleet.label}" for x in names)
+    )
     if curve.pattern in (5, 11):  # They only mark a range, and SS3 drops their priors and phases.
         for line in curve.shape:
             line.prior, line.phase = 0, -99
     if curve.discard in (1, 2, 4):
         curve.retention = read(f"Retain_{letter}_", _RETENTION + _DOME * (curve.discard == 4))
+        if curve.retention[2].low >= 0 and not is_by_age:
+            _to_logit(curve.retention[2])
     if curve.discard in (2, 4):
         curve.discard_mortality = read(f"DiscMort_{letter}_", _DISCARD_MORTALITY)
     names = _offset_names(curve)
@@ -132,6 +139,18 @@ def _read_lines(stream: Stream, data: Data, fleet: Fleet, curve: Curve, is_by_ag
         curve.sex_offsets = read("SzSel_", names)
 
 
+def _to_logit(line: Line) -> None:
+    """With no negative bound, SS3 takes an asymptote for a share, as in 3.24, and converts it."""
+
+    def logit(share: float) -> float:
+        if not line.low < share < line.high:
+            return -10 if share <= line.low else 10
+        return math.log(share / (1 - share)) if share < 1 else 999
+
+    line.start, line.prior_mean = logit(line.start), logit(line.prior_mean)
+    line.low, line.high = -10, 10
+
+
 def _shape_names(data: Data, curve: Curve, by: str) -> list[str]:
     pattern, special = curve.pattern, curve.special
     if pattern in (1, 12):
@@ -141,16 +160,17 @@ def _shape_names(data: Data, curve: Curve, by: str) -> list[str]:
     if pattern == 11:
         ends = ["SizeSel=1_BinLo", "SizeSel=1_BinHi"]
         return ["minage@sel=1", "maxage@sel=1"] if by == "Age" else ends
+    unit = "Age" if by == "Age" else "Bin"
+    scale = [f"Scale{unit}Lo", f"Scale{unit}Hi"] * (pattern in (41, 42, 43))
     if pattern in (27, 42):
         knots = [f"{kind}_{n}" for kind in ("Knot", "Val") for n in range(1, special + 1)]
-        scale = ["ScaleLo", "ScaleHi"] * (pattern == 42)
         return [f"{by}Spline_{name}" for name in [*scale, "Code", "GradLo", "GradHi", *knots]]
     steps = abs(special) + 1 if special else len(data.ages)
-    counts = {6: 2 + special, 14: len(data.ages), 17: steps, 21: 2 * special, 41: steps + 2}
-    counts |= {43: 4 + special} | dict.fromkeys((44, 45), 2 + data.sexes * (1 + special))
+    counts = {6: 2 + special, 14: len(data.ages), 17: steps, 21: 2 * special, 41: steps}
+    counts |= {43: 2 + special} | dict.fromkeys((44, 45), 2 + data.sexes * (1 + special))
     if (count := (_COUNTS | counts).get(pattern)) is None:
         raise curve.place.error(f"There is no selectivity pattern {pattern}.")
-    return [f"{by}Sel_P{number}" for number in range(1, count + 1)]
+    return [f"{by}Sel_{x}" for x in [*scale, *(f"P{n}" for n in range(1, count + 1))]]
 
 
 def _offset_names(curve: Curve) -> list[str]:
