@@ -20,6 +20,8 @@ from stockmodel.formulas.section import (
 
 Link = Literal["add", "multiply"]
 """An effect is added to the parameter, or the parameter is multiplied by its exponential."""
+After = Literal["last", "zero"]
+"""The effect of deviations in later years than theirs. By default, only a walk's lasts."""
 Correlation = Annotated[Parameter, within(-0.999, 0.999)]
 VARIATIONS = ("offset", "blocks", "trend", "covariate", "deviations")
 """In the order in which they apply."""
@@ -84,6 +86,7 @@ class Deviations(Process):
 
     type: Literal["independent", "ar1", "random_walk"] = "independent"
     link: Link | None = None
+    after: After | None = None
 
     @model_validator(mode="after")
     def _correlated(self) -> Self:

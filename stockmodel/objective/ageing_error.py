@@ -46,6 +46,23 @@ def by_age(ages: np.ndarray, sd: Array, bias: Array, approximate: bool) -> Array
     return library(below).diff(below, axis=1, prepend=0.0, append=1.0)
 
 
+def curved(ages: np.ndarray, given: dict[str, Any]) -> Array:
+    """Below `from_age` there is no bias, and the s.d. is in proportion to the age at mid-year."""
+    xp, start = library(*given.values()), given["from_age"]
+    passed, whole = np.maximum(ages - start, 0), max(ages[-1] - start, 1e-9)
+
+    def curve(name: str) -> Array:
+        first, last, bend = (given[x] for x in (f"first_{name}", f"last_{name}", f"{name}_bend"))
+        is_straight = xp.abs(bend) * whole < 1e-6
+        safe = xp.where(is_straight, 1.0, bend)
+        bent = xp.expm1(-safe * passed) / xp.expm1(-safe * whole)
+        nearly_straight = passed / whole * (1 + bend * (whole - passed) / 2)
+        return first + (last - first) * xp.where(is_straight, nearly_straight, bent)
+
+    sd = curve("sd") * np.minimum((ages + 0.5) / (start + 0.5), 1)
+    return by_age(ages, sd, curve("bias") * (ages >= start), given["approximate"])
+
+
 def misreading(kind: str, span: range, plus_group: bool, given: dict[str, Any]) -> Array:
     """`given` holds the keys of an ageing error of this kind, and its table as `matrix`."""
     ages = np.array(span, float)
@@ -53,6 +70,8 @@ def misreading(kind: str, span: range, plus_group: bool, given: dict[str, Any]) 
         return given["matrix"]
     if kind == "by_age":
         return by_age(ages, given["sd"], given["bias"], given["approximate"])
+    if kind == "curved":
+        return curved(ages, given)
     if kind == "normal":
         matrix = normal(ages, given["cv"], given["approximate"], given["lose_tails"], plus_group)
     else:

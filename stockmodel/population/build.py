@@ -57,6 +57,7 @@ def process_of(config: ModelFile, path: str, section: Any) -> Process:
         form=section.form,
         constant=section.constant,
         is_walk=getattr(section, "type", "") == "random_walk",
+        after=getattr(section, "after", None),
         sums_to_zero=bool(getattr(section, "sum_to_zero", False)),
         late_component=late and late.component,
     )

@@ -49,12 +49,24 @@ def _steady_survival(ratio: Array, shape: Array, **given: Array) -> Array:
     return library(power).maximum(power, TINY) ** (1 / shape) * (power > 0)
 
 
+def _flat_beverton_holt(x: Array, steepness: Array) -> Array:
+    return _beverton_holt(library(x).minimum(x, 1.0), steepness)
+
+
+def _steady_beverton_holt(ratio: Array, steepness: Array) -> Array:
+    return (4 * steepness * ratio - (1 - steepness)) / (5 * steepness - 1)
+
+
+def _steady_flat(ratio: Array, steepness: Array) -> Array:
+    return library(ratio, steepness).where(
+        ratio > 1, ratio, _steady_beverton_holt(ratio, steepness)
+    )
+
+
 CURVES = {
     "constant": StockRecruit(lambda x: 1.0, lambda ratio: ratio),
-    "beverton_holt": StockRecruit(
-        _beverton_holt,
-        lambda ratio, steepness: (4 * steepness * ratio - (1 - steepness)) / (5 * steepness - 1),
-    ),
+    "beverton_holt": StockRecruit(_beverton_holt, _steady_beverton_holt),
+    "flat_beverton_holt": StockRecruit(_flat_beverton_holt, _steady_flat),
     "ricker": StockRecruit(
         _ricker,
         lambda ratio, **given: 1 + library(ratio).log(ratio + TINY) / _compensation(**given),

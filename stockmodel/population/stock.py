@@ -35,6 +35,7 @@ class Process:
     form: str
     constant: str
     is_walk: bool = False
+    after: str | None = None
     sums_to_zero: bool = False
     late_component: str | None = None
 

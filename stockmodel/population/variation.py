@@ -57,7 +57,11 @@ def effects_of(inputs: Inputs, process: Process) -> Array:
     if process.ages is not None:
         values = placed(values.T, process.ages, len(inputs.stock.ages)).T
     values = in_years(inputs, values, process.years)
-    return library(values).cumsum(values, axis=0) if process.is_walk else values
+    values = library(values).cumsum(values, axis=0) if process.is_walk else values
+    rows, last = np.arange(len(values)), process.years.stop  # Row 0 is the unfished state's.
+    if process.after == "last":
+        return values[np.minimum(rows, last)]
+    return values * (rows <= last)[:, None] if process.after == "zero" else values
 
 
 def carried(inputs: Inputs, rows: Array, path: str) -> Array:

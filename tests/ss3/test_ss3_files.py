@@ -49,6 +49,8 @@ def test_files_as_windows_saves_them(encoding, tmp_path):
         {"mean_years": "-12345; 10 1 -2 0; 11 1 -1 0; 12 1 -999 0; -9999 0 0 0"},
         {"catches_end": "2002 1 1 0 0.05; 2050 1 1 9 0.05; -9999 0 0 0 0"},
         {"index_end": "2002 4 -2 1 1; 2007 4 2 1 1; -9999 0 0 0 0"},
+        {"tags": "1"},
+        {"discards": "1; 1 1 0; 2002 7 1 -5 0.2; -9999 0 0 0 0"},
         {"seasonal": "0 0 0 0 0; 0 0 0 0 0"},
         {"mean_sizes": "1; 30; 2002 7 -1 0 1.5 0.2; -9999 0 0 0 0 0"},
         {
@@ -127,9 +129,9 @@ def test_a_mistake_is_placed(part, text, words, tmp_path):
 def test_all_that_is_not_supported_is_refused_at_once(tmp_path):
     changes = {
         "retrospective": "-1",
-        "curve": "6; 0; 0",
+        "deviations": "3; 2001; 2006; 2; 1; 0; -1; -1; 1",
         "units": "1 1 0; 2 35 0",
-        "size_patterns": "22 0 0 0; 0 0 0 0",
+        "size_patterns": "21 0 0 2; 0 0 0 0",
         "age_bins": "5; 0 1 2 3 9",
         "settlement": "1 1 1 1",
     }

@@ -100,6 +100,17 @@ OPTIONS = {
         ByHand(initial_f=0.2),
     ),
     "ricker": ({"curve": "2; 0; 0"}, ByHand(curve=lambda x: x * math.exp(0.8 * (1 - x)))),
+    "flat top": (
+        {"curve": "6; 0; 0", "regime": line(1)},
+        ByHand(curve=lambda x: min(3.2 * x / (0.2 + 3 * x), 1), regime=lambda year: 1),
+    ),
+    "catch multiplier": (
+        {
+            "fleets": "2; 1 -1 1 1 1 Trawl; 3 1 1 1 0 Survey",
+            "shares": lines(1, 0.8, 0.5),
+        },
+        ByHand(catch_weights=0.8 * WEIGHTS),
+    ),
     "female share of ssb": ({"sexes": "-1"}, ByHand(ssb_share=0.5)),
     "regime": (
         {"regime": line(0, varies="0 0 0 0 0 1 1"), "recruitment_short": short(0.3, -0.2)},
@@ -224,7 +235,7 @@ def test_soft_bounds_use_the_control_files_bounds(tmp_path):
 def test_autocorrelated_recruitment(tmp_path):
     first, *rest = values = list(DEVIATIONS.values())
     squares = first**2 + ((np.array(rest) - 0.4 * np.array(values[:-1])) ** 2).sum() / 0.84
-    found = evaluated(tmp_path, rho=line(0.4))[1]
+    found = evaluated(tmp_path, rho=line(0.4), deviations="2; 2001; 2006; 2; 1; 0; -1; 0; 1")[1]
     assert found["Recruitment"] == pytest.approx(squares / 0.5 + 4.8 * math.log(0.5))
 
 
@@ -270,6 +281,41 @@ def test_deviations_of_a_parameter(link, by_year, tmp_path):
     assert ssb == pytest.approx(wanted[0], rel=1e-5)
     assert terms["Age_comp"] == pytest.approx(wanted[1]["Age_comp"], abs=1e-3)
     assert terms["Parm_devs"] == pytest.approx(0.625)
+
+
+@pytest.mark.parametrize(
+    ("link", "by_year"), [(3, [1.4, 1.0, 1.2]), (22, [1.4, 0.8, 0.8]), (23, [1.4, 1.0, 1.0])]
+)
+def test_deviations_that_end_early(link, by_year, tmp_path):
+    base = line(1.2, varies=f"0 {link} 2003 2004 3 0 0")
+    write_par(tmp_path / "ss3.par", **{"selparm[1]": "1.2 1.5 0.4 0", "parm_dev[1]": "0.5 -1"})
+    terms = evaluated(tmp_path, use_par="1", selectivity=f"{base}; {WIDTH}; {short(0.4, 0)}")[1]
+    by_year = [1.2, 1.2, *by_year, by_year[-1]]
+    wanted = ByHand(selectivity=lambda year: logistic(by_year[year - 2001])).run()[1]
+    assert terms["Age_comp"] == pytest.approx(wanted["Age_comp"], abs=1e-3)
+
+
+def test_a_q_that_is_mirrored_and_scaled(tmp_path):
+    changes = {
+        "index_end": "2002 7 -1 1 1; -9999 0 0 0 0",
+        "q_setup": "1 1 0 0 0 0; 2 4 1 0 0 0; -9999 0 0 0 0 0",
+        "q": f"{line(-0.5, 1)}; {line(3)}; {line(0.3, 1)}",
+    }
+    wanted = ByHand(log_q=lambda year: -0.2).run()[1]["Survey"]
+    assert evaluated(tmp_path, **changes)[1]["Survey"] == pytest.approx(wanted, abs=1e-3)
+
+
+@pytest.mark.parametrize("bend", [0, 0.4])
+def test_estimated_ageing_error(bend, tmp_path):
+    free = "; ".join(line(x, 2, (-1, 2)) for x in (0.1, -0.2, bend, 0.3, 0.6, -bend))
+    changes = {
+        "ageing": "1; -1 -1 -1 -1 -1; -1 0 0 0 0",
+        "shares": f"{lines(1, 1)}; {free}; {line(0.5)}",
+    }
+    up, down = (np.expm1(-x * AGES[:4]) / np.expm1(-3 * x) for x in (bend + 1e-9, -bend + 1e-9))
+    by_hand = ByHand(bias=np.append(0, 0.1 - 0.3 * up), sd=np.append(0.1, 0.3 + 0.3 * down))
+    wanted = by_hand.run()[1]["Age_comp"]
+    assert evaluated(tmp_path, **changes)[1]["Age_comp"] == pytest.approx(wanted, abs=1e-3)
 
 
 def test_ageing_error_from_seven_parameters(tmp_path):

@@ -242,6 +242,8 @@ class ByHand:
     seen: object = lambda numbers, ssb, recruits, year: (numbers * WEIGHTS * (AGES > 0)).sum()
     beta: float | None = None
     is_sexed: bool = False
+    bias: object = 0.0  # in reading ages
+    sd: object = field(default_factory=lambda: 0.2 + 0.1 * AGES)
 
     def steady(self, z):
         numbers = np.exp(z - np.cumsum(z, axis=1)) * np.array(self.shares)[:, None]
@@ -268,7 +270,9 @@ class ByHand:
 
     def age_term(self, caught, counts):
         edges = np.array([-np.inf, 1, 2, 3, 4, np.inf])
-        reading = np.diff(stats.norm.cdf(edges, AGES[:, None] + 0.5, 0.2 + 0.1 * AGES[:, None]))
+        reading = np.diff(
+            stats.norm.cdf(edges, (AGES + 0.5 + self.bias)[:, None], self.sd[:, None])
+        )
         read = (caught @ reading).ravel() if self.is_sexed else caught.sum(axis=0) @ reading
         counts = np.array(counts * (1 + self.is_sexed))
         o, e = ((x / x.sum() + 0.001) / (1 + 0.001 * len(x)) for x in (counts, read))

@@ -1,9 +1,8 @@
 """The bins of read ages, and the errors in reading them."""
 
-import math
+from typing import Any
 
-from stockmodel.formats.ss3.files.data import Data
-from stockmodel.formats.ss3.parameters import number
+from stockmodel.formats.ss3.parameters import ANY, POSITIVE, constant, number
 from stockmodel.formats.ss3.translation import Translation
 
 
@@ -26,31 +25,28 @@ def error(work: Translation, definition: int) -> str:
         given = data.ageing_errors[definition - 1]
         place, sd = given.place, list(given.sds)
         bias = [0.0 if x == -1 else round(x - age - 0.5, 12) for age, x in enumerate(given.means)]
-    if sd[0] < 0:
-        lines = work.control.biology.ageing_error
-        bias, sd = _from_parameters(data, *(number(work, x, "ageing error") for x in lines))
-    section = {
+    section: dict[str, Any] = {
         "type": "by_age",
         "sd": sd if len(set(sd)) > 1 else sd[0],
         "bias": bias if any(bias) else None,
-        "approximate": True,
     }
-    work.put(("ageing_error", label), section, place)
+    section = _from_parameters(work) if sd[0] < 0 else section
+    work.put(("ageing_error", label), section | {"approximate": True}, place)
     return label
 
 
-def _from_parameters(data: Data, start: float, *values: float) -> tuple[list[float], list[float]]:
-    """The bias and the sd each run from a value at age `start` to one at the oldest age."""
-
-    def curve(age: int, young: float, old: float, bend: float) -> float:
-        passed, whole = age - start, max(data.max_age - start, 1e-9)
-        if bend:
-            passed, whole = (math.expm1(min(-bend * each, 700)) for each in (passed, whole))
-        return young + (old - young) * passed / (whole or 1)
-
-    bias = [curve(age, *values[:3]) if age >= start else 0.0 for age in data.ages]
-    sd = [
-        curve(age, *values[3:]) if age >= start else values[3] * (age + 0.5) / (start + 0.5)
-        for age in data.ages
-    ]
-    return bias, sd
+def _from_parameters(work: Translation) -> dict[str, Any]:
+    start, *lines = work.control.biology.ageing_error
+    keys = ("first_bias", "last_bias", "bias_bend", "first_sd", "last_sd", "sd_bend")
+    for line in (line for line in lines if line.varies):
+        work.refuse(line.place, f"ageing error that varies with time ({line.name})")
+    if number(work, start, "the first age of ageing error") % 1:
+        work.refuse(start.place, f"a first age of ageing error that is not whole ({start.name})")
+    return {
+        "type": "curved",
+        "from_age": start.start,
+        **{
+            key: constant(work, line, POSITIVE if key.endswith("sd") else ANY)
+            for key, line in zip(keys, lines, strict=True)
+        },
+    }

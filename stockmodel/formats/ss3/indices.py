@@ -55,6 +55,10 @@ def _is_supported(work: Translation, fleet: Fleet, rows: list[Sample]) -> bool:
         work.refuse(place, f"an index with error type {fleet.index_error} ({fleet.name})")
     elif q and q.floats and fleet.index_error:
         work.refuse(q.place, f"a floating q with errors that are not lognormal ({fleet.name})")
+    main = work.control.recruitment.main.years
+    if fleet.index_units == 31 and (outside := [row for row in rows if row.year not in main]):
+        message = "Some versions of SS3 take a deviation outside the main years as 0 in this index."
+        work.warn(outside[0].place, f"{message} We use it: run verify.")
     spawning = moment(work.data, work.data.spawning_month).season
     early = [row for row in rows if season_of(work.data, row) < spawning]
     if early and fleet.index_units in (30, 33, 34):

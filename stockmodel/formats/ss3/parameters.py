@@ -201,18 +201,18 @@ def _deviations(work: Translation, line: Line) -> dict[str, Any] | None:
         work.refuse(given.rho.place, f"correlated deviations ({line.name})")
     is_walk = given.link == 3
     is_alone = not (line.blocks or line.trend or line.effects)
-    if years[-1] < last and (is_walk != given.keeps_last or (is_walk and not is_alone)):
-        what = "are kept" if given.keeps_last else "are dropped"
-        remedy = f"Let them run to {last}."
-        work.refuse(
-            line.place, f"deviations that {what} after their last year ({line.name})", remedy
-        )
+    ends_early = years[-1] < last
+    if ends_early and given.keeps_last and not is_alone:
+        what = f"deviations that are kept after their last year, with other changes ({line.name})"
+        work.refuse(line.place, what, f"Let them run to {last}.")
+    after = "last" if given.keeps_last else "zero"
     first_name = next(iter(given.vector.starts))
     name = first_name.removesuffix(f"_{years[0]}")
     values = deviation_values(work, name, given.vector, len(years)) | {"names": f"{name}_{{}}"}
     return {
         "type": "random_walk" if is_walk else None,
         "years": span(years),
+        "after": after if ends_early and is_walk != given.keeps_last else None,
         "link": _LINKS[given.link],
         "sigma": constant(work, given.sd, POSITIVE),
         "values": values,

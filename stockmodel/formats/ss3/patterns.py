@@ -1,13 +1,13 @@
-"""SS3's selectivity patterns, each as an ogive for one sex."""
+"""SS3's selectivity patterns that are formulas, each as an ogive for one sex."""
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from stockmodel.formats.ss3.files.lines import Line
 from stockmodel.formats.ss3.files.selectivity import Curve
-from stockmodel.formats.ss3.parameters import POSITIVE, is_zero, number, parameter, shifted
+from stockmodel.formats.ss3.parameters import POSITIVE, number, parameter, shifted
 from stockmodel.formats.ss3.translation import Translation, unless
 
 Ogive = dict[str, Any]
@@ -66,26 +66,6 @@ def _logistic(work: Translation, shape: Shape) -> Ogive:
     }
 
 
-def _random_walk(work: Translation, shape: Shape) -> Ogive:
-    lines = shape.curve.shape[: len(work.data.ages)]
-    steps: dict[str, Any] = {}
-    previous = None
-    for age, line in enumerate(lines[1:], 1):
-        if line.start <= -999:
-            number(work, line, "a code")
-        else:
-            previous = None if is_zero(work, line) else line
-        if previous:
-            steps[str(age)] = parameter(work, previous)
-    unseen = next((age for age, line in enumerate(lines) if line.start > -1000), len(lines))
-    return {
-        "type": "random_walk",
-        "zero_below": unless(unseen, 0),
-        "zero_above": len(lines) - 1 if shape.curve.special < 0 else None,
-        "steps": steps or {"1": 0},
-    }
-
-
 def _double_normal(work: Translation, shape: Shape) -> Ogive:
     peak, top, ascending, descending, first, last = shape.curve.shape
     ogive: Ogive = {
@@ -100,6 +80,8 @@ def _double_normal(work: Translation, shape: Shape) -> Ogive:
             ogive[key] = shifted(work, line, offset)
         else:
             number(work, line, "a code")
+    if shape.curve.pattern == 23:
+        ogive["logit_last"] = False
     if shape.offsets:
         ogive["apex"] = parameter(work, shape.offsets[4], POSITIVE)
         ogive["scale_last"] = shape.curve.pattern == 24 or None
@@ -128,36 +110,70 @@ def _limits(work: Translation, shape: Shape, first: float, last: float) -> Ogive
     return found
 
 
+def _sharp_double_normal(work: Translation, shape: Shape) -> Ogive:
+    peak, top, ascending, descending = shape.curve.shape
+    edges = work.data.population_lengths
+    return {
+        "type": "synthesis_double_normal",
+        "peak": parameter(work, peak),
+        "top": parameter(work, top),
+        "ascending": parameter(work, ascending, (-50, 50)),
+        "descending": parameter(work, descending, (-50, 50)),
+        "limits": [edges[0], edges[-1]],
+        "bin_width": 0,
+        "sharp": True,
+    }
+
+
+def _half_normal(work: Translation, shape: Shape) -> Ogive:
+    peak, ascending = shape.curve.shape
+    return {
+        "type": "half_normal",
+        "logit_peak": parameter(work, peak),
+        "ascending": parameter(work, ascending, (-50, 50)),
+        "limits": [0, work.data.max_age],
+    }
+
+
+def _exponential_logistic(work: Translation, shape: Shape) -> Ogive:
+    (rate, peak, dome), points = shape.curve.shape, shape.points(work)
+    return {
+        "type": "exponential_logistic",
+        "rate": parameter(work, rate),
+        "peak": parameter(work, peak),
+        "dome": parameter(work, dome, (0, 1)),
+        "limits": [points[0], points[-1]],
+    }
+
+
 def _double_logistic(work: Translation, shape: Shape) -> Ogive:
-    *lines, first_age, is_offset = shape.curve.shape
+    *lines, first_line, is_offset = shape.curve.shape
     keys = ("rise", "rise_slope", "fall", "fall_slope")
     if (switch := number(work, is_offset, "a switch")) not in (0, 1):
         work.refuse(is_offset.place, f"a switch that is neither 0 nor 1 ({is_offset.name})")
+    first = int(number(work, first_line, "a first age or bin"))
+    by_size = {"points": work.data.midpoints[max(first - 1, 0) :], "added": 1e-6}
     return {
         "type": "double_logistic",
         **{key: parameter(work, line) for key, line in zip(keys, lines, strict=True)},
         "fall_from_rise": bool(switch) or None,
-        "zero_below": unless(int(number(work, first_age, "a first age")), 0),
+        **(by_size if shape.is_by_size else {"zero_below": unless(first, 0)}),
     }
 
 
-def _spline(work: Translation, shape: Shape) -> Ogive:
-    (code, *slopes), rest = shape.curve.shape[:3], shape.curve.shape[3:]
-    if number(work, code, "a code"):
-        remedy = "Take the knots from control.ss_new, and make this code 0."
-        work.refuse(code.place, f"a spline whose knots SS3 chooses ({code.name})", remedy)
-    knots = [number(work, line, "a knot") for line in rest[: len(rest) // 2]]
-    points = shape.points(work)
+def _plateau_logistic(work: Translation, shape: Shape) -> Ogive:
+    keys = ("peak", "first", "rise", "rise_slope", "last", "fall", "fall_slope", "width")
+    if shape.is_by_size and shape.curve.special:
+        work.refuse(shape.curve.place, "pattern 8 that ends at the oldest age's mean length")
     return {
-        "type": "spline",
-        "knots": knots,
-        "values": {str(n): parameter(work, x) for n, x in enumerate(rest[len(knots) :], 1)},
-        **{
-            key: parameter(work, line) if line.start < 0.99e30 else None
-            for key, line in zip(("first_slope", "last_slope"), slopes, strict=True)
-        },
-        "points": points[: bisect_right(points, max(knots, default=0)) + 1],
+        "type": "synthesis_double_logistic",
+        **{key: parameter(work, x) for key, x in zip(keys, shape.curve.shape, strict=True)},
+        "limits": [work.data.population_lengths[0] * shape.is_by_size, shape.points(work)[-1]],
     }
+
+
+def _bin_range(work: Translation, shape: Shape) -> Ogive:
+    return window(work, shape.curve) or {"type": "constant"}
 
 
 Pattern = Callable[[Translation, Shape], Ogive]
@@ -165,12 +181,23 @@ BY_AGE: dict[int, Pattern] = {
     10: _age_range,
     11: _age_range,
     12: _logistic,
-    17: _random_walk,
+    16: _half_normal,
+    18: _plateau_logistic,
     19: _double_logistic,
     20: _double_normal,
-    27: _spline,
+    26: _exponential_logistic,
 }
-BY_SIZE: dict[int, Pattern] = {1: _logistic, 2: _double_normal, 24: _double_normal, 27: _spline}
+BY_SIZE: dict[int, Pattern] = {
+    1: _logistic,
+    2: _double_normal,
+    8: _plateau_logistic,
+    9: _double_logistic,
+    11: _bin_range,
+    22: _sharp_double_normal,
+    23: _double_normal,
+    24: _double_normal,
+    25: _exponential_logistic,
+}
 
 
 def dogleg(work: Translation, curve: Curve, is_by_size: bool) -> Ogive:

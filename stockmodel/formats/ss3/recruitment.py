@@ -4,7 +4,14 @@ from typing import Any
 
 from stockmodel.formats.ss3.files.forecast import NO_FORECAST
 from stockmodel.formats.ss3.files.lines import Line
-from stockmodel.formats.ss3.files.recruitment import BEVERTON_HOLT, CONSTANT, RICKER, SURVIVAL, Era
+from stockmodel.formats.ss3.files.recruitment import (
+    BEVERTON_HOLT,
+    CONSTANT,
+    FLAT_TOPPED,
+    RICKER,
+    SURVIVAL,
+    Era,
+)
 from stockmodel.formats.ss3.files.weights import FECUNDITY
 from stockmodel.formats.ss3.parameters import (
     POSITIVE,
@@ -22,8 +29,9 @@ def translate(work: Translation) -> None:
     given, place = work.control.recruitment, work.control.places["the stock-recruit curve"]
     log_r0, shape, *_, regime, _ = given.lines
     section: dict[str, Any] = {"log_r0": parameter(work, log_r0, (-100, 100))}
-    if given.curve == BEVERTON_HOLT:
-        section |= {"curve": "beverton_holt", "steepness": parameter(work, shape, (0.2, 1))}
+    if given.curve in (BEVERTON_HOLT, FLAT_TOPPED):
+        curve = "beverton_holt" if given.curve == BEVERTON_HOLT else "flat_beverton_holt"
+        section |= {"curve": curve, "steepness": parameter(work, shape, (0.2, 1))}
     elif given.curve == RICKER:
         section |= {"curve": "ricker", "compensation": parameter(work, shape)}
     elif given.curve == SURVIVAL:

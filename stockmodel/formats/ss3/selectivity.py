@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from stockmodel.formats.ss3 import patterns
+from stockmodel.formats.ss3 import patterns, tabulated
 from stockmodel.formats.ss3.files.data import Fleet
 from stockmodel.formats.ss3.files.selectivity import Curve, Surface
 from stockmodel.formats.ss3.parameters import (
@@ -19,6 +19,7 @@ from stockmodel.formats.ss3.translation import Translation, by_sex, span
 
 MIRRORED_BINS, MIRROR = 5, 15
 MALE_DOGLEG, FEMALE_DOGLEG, MALE_OFFSETS, FEMALE_OFFSETS = 1, 2, 3, 4
+_BY_SIZE, _BY_AGE = patterns.BY_SIZE | tabulated.BY_SIZE, patterns.BY_AGE | tabulated.BY_AGE
 
 
 def of_fleet(work: Translation, fleet: Fleet) -> str:
@@ -111,11 +112,11 @@ def _factors(work: Translation, fleet: Fleet, is_by_size: bool) -> list[str]:
 
 def _ogive(work: Translation, fleet: Fleet, is_by_size: bool) -> Ogive:
     curve = _curve(work, fleet, is_by_size)
-    pattern = (patterns.BY_SIZE if is_by_size else patterns.BY_AGE).get(curve.pattern)
+    pattern = (_BY_SIZE if is_by_size else _BY_AGE).get(curve.pattern)
     if curve.pattern and pattern is None:
         kind = "size" if is_by_size else "age"
         work.refuse(curve.place, f"{kind} selectivity pattern {curve.pattern} ({fleet.name})")
-    if curve.first_age and (is_by_size or curve.pattern not in (12, 20)):
+    if curve.first_age and (is_by_size or curve.pattern not in (12, 14, 16, 18, 20, 26, 27)):
         work.refuse(curve.place, f"a first selected age with this pattern ({fleet.name})")
 
     def one_sex(has_offsets: bool) -> Ogive:
@@ -144,7 +145,8 @@ def _surface(work: Translation, fleet: Fleet, surface: Surface) -> dict[str, Any
     years = range(surface.years.start, min(surface.years.stop, last + 1))
     if not years:
         return None
-    if (surface.before and years[0] > work.data.years[0]) or (surface.after and years[-1] < last):
+    is_after = surface.after and years[-1] < last
+    if (surface.before and years[0] > work.data.years[0]) or (is_after and surface.after != 1):
         work.refuse(surface.place, f"deviations that carry beyond their years ({fleet.name})")
     if len(surface.sigmas) > 1:
         work.refuse(surface.place, f"deviations with a sigma for each age ({fleet.name})")
@@ -155,6 +157,7 @@ def _surface(work: Translation, fleet: Fleet, surface: Surface) -> dict[str, Any
     return {
         "years": span(years),
         "ages": span(surface.classes),
+        "after": "last" if is_after else None,
         "sigma": constant(work, surface.sigmas[0], POSITIVE),
         **penalised(work, "rescaled", "whole"),
         "values": deviation_values(work, f"{fleet.label}_ARDEV", surface.vector, count),

@@ -1,14 +1,23 @@
 """What every ogive has: what it runs over, and how it may move from year to year."""
 
 from collections.abc import Callable
-from typing import Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from stockmodel.formulas.arrays import Array
 from stockmodel.formulas.parameter import Parameter
 from stockmodel.formulas.section import Axis, Section, Span, Whole, Years, inclusive
-from stockmodel.formulas.variation import Correlation, Process
+from stockmodel.formulas.variation import After, Correlation, Process
+
+
+def _rising(pair: list[float]) -> list[float]:
+    if pair[0] >= pair[1]:
+        raise ValueError("Give limits = [smallest, largest].")
+    return pair
+
+
+Limits = Annotated[list[float], Field(min_length=2, max_length=2), AfterValidator(_rising)]
 
 
 class Shift(Section):
@@ -35,6 +44,7 @@ class CurveDeviations(Process):
 
     ages: Span | None = None
     rho_age: Correlation | None = None
+    after: After | None = None
 
     def axis(self, key: str, ages: range, years: range) -> Axis | None:
         if key != "values":

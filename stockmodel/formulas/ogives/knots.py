@@ -42,6 +42,16 @@ def in_order(values: dict[str, Array]) -> list[Array]:
     return [values[str(number + 1)] for number in range(len(values))]
 
 
+def joined(x: Array, values: dict[str, Array], knots: tuple[float, ...]) -> Array:
+    pairs = zip(in_order(values), hats(x, knots), strict=True)
+    return sum(value * share for value, share in pairs)
+
+
+def level(logs: Array, is_mean: bool = False) -> Array:
+    """What is taken from a curve's logs to scale it: the largest of these, or their mean."""
+    return logs.mean(axis=-1, keepdims=True) if is_mean else logs.max(axis=-1, keepdims=True)
+
+
 def hats(x: Array, knots: tuple[float, ...]) -> list[Array]:
     """Each knot's share in the straight line between its neighbours, which is flat beyond them."""
     xp = library(x)

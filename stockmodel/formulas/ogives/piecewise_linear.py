@@ -3,7 +3,7 @@
 from typing import Any, Literal
 
 from stockmodel.formulas.arrays import Array
-from stockmodel.formulas.ogives.knots import KnotsBase, hats, in_order
+from stockmodel.formulas.ogives.knots import KnotsBase, joined
 from stockmodel.formulas.variation import VaryingNonNegative
 
 
@@ -18,5 +18,4 @@ class PiecewiseLinear(KnotsBase):
 
     @staticmethod
     def height(x: Array, values: dict[str, Array], knots: tuple[float, ...]) -> Array:
-        pairs = zip(in_order(values), hats(x, knots), strict=True)
-        return sum(value * share for value, share in pairs)
+        return joined(x, values, knots)

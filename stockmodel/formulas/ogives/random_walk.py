@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from stockmodel import limits
 from stockmodel.formulas.arrays import Array, library
 from stockmodel.formulas.ogives.base import CurveBase
+from stockmodel.formulas.ogives.knots import Rising, level
 from stockmodel.formulas.section import Whole
 from stockmodel.formulas.variation import Varying
 
@@ -21,6 +22,7 @@ class RandomWalk(CurveBase):
     steps: Annotated[dict[str, Varying], Field(min_length=1, max_length=limits.MAX_AGE + 1)]
     zero_below: Whole = 0
     zero_above: Whole = limits.MAX_AGE
+    mean_over: Rising | None = None
 
     @classmethod
     def expand(cls, raw: Any) -> Any:
@@ -39,14 +41,26 @@ class RandomWalk(CurveBase):
         return self
 
     def settings(self, ages: range) -> dict[str, Any]:
-        return {"zero_below": self.zero_below, "zero_above": self.zero_above}
+        ends = {"zero_below": self.zero_below, "zero_above": self.zero_above}
+        return ends | {"mean_over": tuple(self.mean_over or ())}
 
     @staticmethod
-    def height(x: Array, steps: dict[str, Array], zero_below: int, zero_above: int) -> Array:
+    def height(
+        x: Array,
+        steps: dict[str, Array],
+        zero_below: int,
+        zero_above: int,
+        mean_over: tuple[float, ...] = (),
+    ) -> Array:
         """exp(u - max u), where u is the sum of the steps up to each age."""
         xp = library(*steps.values())
         columns = xp.broadcast_arrays(*(xp.reshape(step, (-1, 1)) for step in steps.values()))
-        is_taken = np.array(list(map(int, steps)))[:, None] <= x
-        logs = (xp.stack(columns, axis=1) * is_taken).sum(axis=1)
+
+        def summed(at: Array) -> Array:
+            is_taken = np.array(list(map(int, steps)))[:, None] <= at
+            return (xp.stack(columns, axis=1) * is_taken).sum(axis=1)
+
+        logs = summed(x)
+        scale = level(summed(np.array(mean_over)), is_mean=True) if mean_over else level(logs)
         is_seen = (x >= zero_below) & (x <= zero_above)
-        return xp.exp(logs - logs.max(axis=-1, keepdims=True)) * is_seen
+        return xp.exp(logs - scale) * is_seen

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import model_validator
 
 from stockmodel.formulas.arrays import Array, library
-from stockmodel.formulas.ogives.knots import KnotsBase, Rising, in_order
+from stockmodel.formulas.ogives.knots import KnotsBase, Rising, in_order, level
 from stockmodel.formulas.variation import Varying
 
 
@@ -21,6 +21,8 @@ class Spline(KnotsBase):
     first_slope: Varying | None = None
     last_slope: Varying | None = None
     points: Rising | None = None
+    mean_over: Rising | None = None
+    from_first_knot: bool = False
 
     @model_validator(mode="after")
     def _can_bend(self) -> Self:
@@ -34,7 +36,12 @@ class Spline(KnotsBase):
         first, last = self.knots[0], self.knots[-1]
         between = ages if self.by == "age" else np.linspace(first, last, 101).tolist()
         points = self.points or np.unique(np.clip(between, first, last)).tolist()
-        return {"knots": tuple(self.knots), "points": tuple(points)}
+        return {
+            "knots": tuple(self.knots),
+            "points": tuple(points),
+            "mean_over": tuple(self.mean_over or ()),
+            "from_first_knot": self.from_first_knot,
+        }
 
     @staticmethod
     def height(
@@ -44,6 +51,8 @@ class Spline(KnotsBase):
         points: tuple[float, ...],
         first_slope: Array = None,
         last_slope: Array = None,
+        mean_over: tuple[float, ...] = (),
+        from_first_knot: bool = False,
     ) -> Array:
         slopes = (first_slope, last_slope)
         given = [*in_order(values), *(0.0 if slope is None else slope for slope in slopes)]
@@ -54,8 +63,9 @@ class Spline(KnotsBase):
             weights = _weights(at, np.array(knots), bends)
             return sum(each * weights[..., place] for place, each in enumerate(given))
 
-        highest = logs(np.array(points)).max(axis=-1, keepdims=True)
-        return xp.exp(logs(library(x).clip(x, points[0], points[-1])) - highest)
+        scale = level(logs(np.array(mean_over or points)), bool(mean_over))
+        height = xp.exp(logs(library(x).clip(x, points[0], points[-1])) - scale)
+        return height * (x >= knots[0]) if from_first_knot else height
 
 
 def _curvatures(knots: np.ndarray, has_first: bool, has_last: bool) -> np.ndarray:

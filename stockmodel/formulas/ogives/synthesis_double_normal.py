@@ -25,12 +25,14 @@ class SynthesisDoubleNormal(CurveBase):
     first: Varying | None = None
     last: Varying | None = None
     limits: Annotated[list[float], Field(min_length=2, max_length=2)] | None = None
-    bin_width: Annotated[float, Field(gt=0)] = 1.0
+    bin_width: Annotated[float, Field(ge=0)] = 1.0
     apex: VaryingNonNegative | None = None
     scale_last: bool = False
     below: Literal["curve", "square", "tiny"] = "curve"
     above: Literal["curve", "flat"] = "curve"
     clip: bool = True
+    logit_last: bool = True
+    sharp: bool = False
 
     @model_validator(mode="after")
     def _has_limits(self) -> Self:
@@ -43,7 +45,7 @@ class SynthesisDoubleNormal(CurveBase):
         return self
 
     def settings(self, ages: range) -> dict[str, Any]:
-        keys = ("bin_width", "scale_last", "below", "above", "clip")
+        keys = ("bin_width", "scale_last", "below", "above", "clip", "logit_last", "sharp")
         limits = tuple(self.limits or (ages[0], ages[-1]))
         return {"limits": limits} | {key: getattr(self, key) for key in keys}
 
@@ -63,6 +65,8 @@ class SynthesisDoubleNormal(CurveBase):
         below: str = "curve",
         above: str = "curve",
         clip: bool = True,
+        logit_last: bool = True,
+        sharp: bool = False,
     ) -> Array:
         """Two normal limbs and a plateau, joined by steep logistics.
 
@@ -73,17 +77,26 @@ class SynthesisDoubleNormal(CurveBase):
         at = x if below == "curve" else library(x).maximum(x, limits[0])
         at = at if above == "curve" else library(x).minimum(at, limits[1])
 
-        def limb(start: Array, log_width: Array, limit: float, logit: Array, scale: Array) -> Array:
+        def limb(start: Array, log_width: Array, limit: float, drop: Array) -> Array:
             fall, whole = (xp.expm1(-((z - start) ** 2) / xp.exp(log_width)) for z in (at, limit))
-            if logit is None:
+            if drop is None:
                 return apex * (1 + fall)
-            return apex - (apex - scale + scale * sigmoid(-logit)) * fall / (whole - 1e-14)
+            return apex - drop * fall / (whole - 1e-14)
 
         def joiner(distance: Array) -> Array:
-            return sigmoid(20 * distance / (1 + xp.abs(distance)))
+            return (
+                1.0 * (distance > 0) if sharp else sigmoid(20 * distance / (1 + xp.abs(distance)))
+            )
 
-        rising = limb(peak, ascending, limits[0], first, 1.0)
-        falling = limb(end, descending, limits[1], last, apex if scale_last else 1.0)
+        def drop(given: Array, scale: Array = 1.0, is_logit: bool = True) -> Array:
+            if given is None:
+                return None
+            return apex - scale + scale * (sigmoid(-given) if is_logit else 1 - given)
+
+        rising = limb(peak, ascending, limits[0], drop(first))
+        falling = limb(
+            end, descending, limits[1], drop(last, apex if scale_last else 1.0, logit_last)
+        )
         past_peak, past_end = joiner(at - peak), joiner(at - end)
         height = rising * (1 - past_peak) + past_peak * (apex * (1 - past_end) + past_end * falling)
         if below != "curve":

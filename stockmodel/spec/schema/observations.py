@@ -284,6 +284,20 @@ class ByAgeAgeing(Section):
         return Axis("age", tuple(ages))
 
 
+class CurvedAgeing(Section):
+    """As `by_age`, where the bias and the s.d. each run from `from_age` to the oldest age."""
+
+    type: Literal["curved"]
+    from_age: Annotated[float, Field(ge=0)] = 0.0
+    first_bias: Parameter = fixed(0.0)
+    last_bias: Parameter = fixed(0.0)
+    bias_bend: Parameter = fixed(0.0)
+    first_sd: PositiveParameter
+    last_sd: PositiveParameter
+    sd_bend: Parameter = fixed(0.0)
+    approximate: bool = False
+
+
 class OffByOneAgeing(Section):
     type: Literal["off_by_one"]
     under: Annotated[float, Field(ge=0, le=0.5)]
@@ -300,5 +314,6 @@ class MatrixAgeing(Section):
 
 
 AgeingError = Annotated[
-    NormalAgeing | ByAgeAgeing | OffByOneAgeing | MatrixAgeing, Field(discriminator="type")
+    NormalAgeing | ByAgeAgeing | CurvedAgeing | OffByOneAgeing | MatrixAgeing,
+    Field(discriminator="type"),
 ]

@@ -81,7 +81,9 @@ class Recruitment(Section):
     b0: VaryingPositive | None = None
     r0: VaryingPositive | None = None
     log_r0: Annotated[Varying, within(-100, 100)] | None = None
-    curve: Literal["constant", "beverton_holt", "ricker", "survival"] = "constant"
+    curve: Literal["constant", "beverton_holt", "flat_beverton_holt", "ricker", "survival"] = (
+        "constant"
+    )
     steepness: Annotated[Varying, within(0.2)] | None = None
     compensation: Varying | None = None
     relief: VaryingShare | None = None
@@ -107,10 +109,10 @@ class Recruitment(Section):
             raise ValueError('compensation goes with curve = "ricker", in place of steepness.')
         if {self.relief is not None, self.shape is not None} != {self.curve == "survival"}:
             raise ValueError('relief and shape go with curve = "survival": give all three.')
-        is_steep = self.curve in ("beverton_holt", "ricker")
+        is_steep = self.curve in ("beverton_holt", "flat_beverton_holt", "ricker")
         if is_steep == (self.steepness is None) and not self.compensation:
             raise ValueError('steepness goes with curve = "beverton_holt" or "ricker": give both.')
-        if self.steepness and self.curve == "beverton_holt":
+        if self.steepness and self.curve.endswith("beverton_holt"):
             self.steepness.confine(0.2, 1)
         return self
 
