@@ -41,10 +41,9 @@ def deviation_terms(inputs: Inputs, process: Process) -> dict[str, Array]:
     squares, terms = 0.5 * (values / spread).ravel() ** 2 * active, {}
     if process.late_component:
         late = squares * data[f"late/{path}"]
-        squares, terms = (
-            squares - late,
-            {process.late_component: data[f"late_weight/{path}"] * late.sum()},
-        )
+        alone = 0.5 * (deviations(inputs, process) / marginal) ** 2 * data[f"late/{path}"]
+        own = data[f"late_weight/{path}"] * late + data[f"late_independent/{path}"] * alone
+        squares, terms = squares - late, {process.late_component: own.sum()}
     total = squares.sum()
     if process.constant == "whole":
         total += (xp.log(spread * math.sqrt(2 * math.pi)).ravel() * active).sum()

@@ -119,6 +119,7 @@ def _process(spec: Spec, path: str, section: Process, end_year: int) -> Arrays:
     if late := section.late:
         yield f"late/{path}", years > last_in_peel(config, late.from_year - 1, end_year)
         yield f"late_weight/{path}", np.array(late.weight)
+        yield f"late_independent/{path}", np.array(late.independent_weight)
 
 
 def _standardised(spec: Spec, end_year: int) -> np.ndarray:

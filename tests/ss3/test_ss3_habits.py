@@ -41,6 +41,11 @@ def size_mirror(option, *offsets):
     return SEXED | {"size_patterns": f"1 0 0 0; 15 0 {option} 1", "selectivity": selectivity}
 
 
+def blocks(end):
+    q = f"{line(0, varies='0 0 0 0 0 1 2')}; {line(1, varies='')}; {line(2, varies='')}"
+    return {"blocks": f"1; 2; 2003 {end} 2005 -1", "q": q}
+
+
 PAIRS = {
     "a sub-season has its first month": ({"ages": ages(month=6)}, {"ages": ages()}),
     "ranges by data bin end with those bins": (
@@ -55,6 +60,7 @@ PAIRS = {
         retention(line(0.75, 3, (0, 1))),
         retention(line(math.log(3), 3, (-10, 10))),
     ),
+    "the later of two blocks holds": (blocks(2005), blocks(2004)),
     "mean sizes are not pooled": (mean_lengths("-"), mean_lengths("")),
     "the q of depletion never floats": (depletion(1), depletion(0)),
     "a mirror by size has no dogleg": (size_mirror(1, 20, -1, 0.4, -0.3), size_mirror(0)),
@@ -67,9 +73,13 @@ def test_same_model(name, tmp_path):
     assert (first.content, first.files) == (second.content, second.files)
 
 
+def test_a_ballpark_f_stops_two_ages_short(tmp_path):
+    folder = write_model(tmp_path, reported_f="4; 1 4; 0", ballpark="0.2; 2004")
+    assert FORMAT.translate(folder, "made").content["penalty"]["F_Ballpark"]["ages"] == [1, 2]
+
+
 MIRRORED = {"q_setup": "1 1 0 0 0 0; 2 2 1 0 0 0; -9999 0 0 0 0 0"}
 REFUSED = {
-    "with late deviations": {"rho": line(0.4), "deviations": "2; 2001; 2004; 2; 1; 0; -1; 3; 1"},
     "fixed forecast deviations": {"rho": line(0.4)},
     "has a prior": MIRRORED | {"q": f"{line(0, 1)}; {line(0, prior='0 1 6')}"},
     "frees R0 alone": {"units": "1 1 0; 2 34 0", "q_setup": "2 1 1 0 0 0; -9999 0 0 0 0 0"},

@@ -239,6 +239,13 @@ def test_autocorrelated_recruitment(tmp_path):
     assert found["Recruitment"] == pytest.approx(squares / 0.5 + 4.8 * math.log(0.5))
 
 
+def test_autocorrelated_late_deviations_count_twice(tmp_path):
+    found = evaluated(tmp_path, rho=line(0.4), deviations="2; 2001; 2004; 2; 1; 0; -1; 3; 2")[1]
+    correlated = ((0.25 + 0.4 * 0.4) ** 2 + (-0.05 - 0.4 * 0.25) ** 2) / 0.84
+    wanted = (correlated + 2 * (0.25**2 + 0.05**2)) / 0.5
+    assert found["Forecast_Recruitment"] == pytest.approx(wanted)
+
+
 def test_a_normal_index_and_a_floating_q(tmp_path):
     ssb = ByHand().run()[0]
     observed, levels = np.array(list(INDEX.values())), np.array([ssb[year] for year in INDEX])

@@ -2,11 +2,12 @@
 
 import math
 
+import jax
 import numpy as np
 import pytest
 from scipy import interpolate
 from scipy.special import expit
-from support.ss3 import AGES, lines, write_model
+from support.ss3 import AGES, line, lines, write_model
 
 import stockmodel
 from stockmodel.objective.terms import bind
@@ -100,6 +101,29 @@ def curve(folder, starts, **changes):
     (split,) = layer_of(inputs, stock.fleets[0].selectivity, stock.moment(0))
     (part,) = (part for part in split if part is not None)
     return np.ravel(part)
+
+
+def test_the_slopes_of_estimated_curves_that_vary(tmp_path):
+    """Against differences, with one fleet's curves by size and by age at once."""
+    for size, age in (("8 0 0 0", "14 0 0 0"), ("6 0 0 3", "18 0 0 0"), ("9 0 0 0", "26 0 0 0")):
+        fixed = {"6": (0, 1), "9": (4, 5)}.get(size[0], ())
+        rows = [line(x, -1 if n in fixed else 2, (-40, 40)) for n, x in enumerate(BY_SIZE[size][0])]
+        rows[2] = line(BY_SIZE[size][0][2], 2, (-40, 40), varies="0 0 0 0 0 1 1")
+        rows += [line(x, 2 if x > -999 else -1, (-10, 10)) for x in BY_AGE[age][0]]
+        rows += [line(0.1, 2, varies=""), line(0.2, 2, varies="")]
+        patterns = {"size_patterns": f"{size}; 0 0 0 0", "age_patterns": f"{age}; 10 0 0 0"}
+        folder = write_model(tmp_path, selectivity="; ".join(rows), **patterns)
+        problem = stockmodel.load(folder)._problem
+        stock, start = problem.structure.stock, np.asarray(problem.parameters.start)
+
+        def total(x, problem=problem, stock=stock):
+            inputs = bind(problem.structure, x, problem.data)
+            (split,) = layer_of(inputs, stock.fleets[0].selectivity, stock.moment(0))
+            return sum(part.sum() for part in split)
+
+        steps = 1e-6 * np.eye(len(start))
+        wanted = [(total(start + step) - total(start - step)) / 2e-6 for step in steps]
+        assert np.asarray(jax.jit(jax.grad(total))(start)) == pytest.approx(wanted, abs=1e-5)
 
 
 @pytest.mark.parametrize("row", BY_SIZE)

@@ -43,10 +43,12 @@ def _multiplier(work: Translation, fleet: Fleet) -> float:
 
 def _ballpark(work: Translation) -> None:
     fishing, oldest = work.control.fishing, work.data.max_age
+    given = work.inputs.starter.f_ages
+    ages = [max(min(age, oldest - 2), 0) for age in given] if given else [oldest // 2] * 2
     penalty = {
         "type": "ballpark",
         "year": fishing.ballpark_year,
-        "ages": [min(age, oldest) for age in work.inputs.starter.f_ages or [oldest // 2] * 2],
+        "ages": ages,
         "target": fishing.ballpark,
         "multiplier": work.weight(BALLPARK) / 2,
     }

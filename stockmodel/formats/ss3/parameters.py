@@ -153,13 +153,28 @@ def _prior(work: Translation, line: Line) -> dict[str, Any] | None:
     return priors[line.prior] | {"label": FLAT["label"]}
 
 
+def _uncovered(years: range, later: list[range]) -> list[range]:
+    """Where blocks overlap, the last listed holds."""
+    runs = [years]
+    for cover in later:
+        before = [range(run.start, min(run.stop, cover.start)) for run in runs]
+        after = [range(max(run.start, cover.stop), run.stop) for run in runs]
+        runs = [run for run in before + after if run]
+    return runs
+
+
 def _blocks(work: Translation, line: Line, allowed: Range) -> dict[str, Any]:
     years, link = work.data.years, _BLOCK_LINKS[line.block_link]
     blocks = {}
-    for own, block in line.blocks:
+    for place, (own, block) in enumerate(line.blocks):
         if own.start <= years[-1] and own.stop > years[0]:
-            label = f"{own[0]}-{own[-1]}"
-            blocks[label] = constant(work, block, allowed if link == "replace" else ANY)
+            later = [span for span, _ in line.blocks[place + 1 :]]
+            runs = _uncovered(own, later)
+            if link == "accumulate" and (runs != [own] or any(x.start < own.start for x in later)):
+                work.refuse(block.place, "accumulating blocks that overlap, or are out of order")
+            for run in (run for run in runs if run.start <= years[-1] and run.stop > years[0]):
+                label = f"{run[0]}-{run[-1]}"
+                blocks[label] = constant(work, block, allowed if link == "replace" else ANY)
         elif own.start > years[-1]:
             work.warn(block.place, f"{block.name} is in the forecast, and projections ignore it.")
         elif link == "accumulate" and not is_zero(work, block):

@@ -137,8 +137,10 @@ def _deviations(work: Translation) -> dict[str, Any] | None:
     bias = _bias(work, eras)
     if is_correlated and work.inputs.forecast.method != NO_FORECAST:
         _check_correlated_ends(work, rho)
-    late_weight = 1 if is_correlated else given.late_weight
-    late = {"weight": unless(late_weight, 1), "component": "Forecast_Recruitment"}
+    late: dict[str, Any] = {"weight": unless(given.late_weight, 1)}
+    if is_correlated:  # SS3 then scores them twice: as correlated, and as independent.
+        late = {"independent_weight": given.late_weight}
+    late["component"] = "Forecast_Recruitment"
     is_summed = given.deviation_type == 1 and _is_free(work, given.main)
     return {
         "years": [eras[0].years[0], eras[-1].years[-1]],
@@ -156,12 +158,9 @@ def _deviations(work: Translation) -> dict[str, Any] | None:
 
 
 def _check_correlated_ends(work: Translation, rho: Line) -> None:
-    """SS3 scores late deviations both as independent and as correlated, and the forecast's too."""
+    """A forecast deviation that is held at 0 would pull on the last year's."""
     late = work.control.recruitment.late
-    if late.years and _has_effect(work, late):
-        remedy = "Let the main deviations run to the last year."
-        work.refuse(rho.place, "correlated recruitment with late deviations", remedy)
-    elif not late.years and late.vector.phase < 0:
+    if late.vector.phase < 0 and (not late.years or _has_effect(work, late)):
         remedy = "Give the forecast's deviations a phase of 0 or more."
         work.refuse(rho.place, "correlated recruitment with fixed forecast deviations", remedy)
 

@@ -56,6 +56,7 @@ class LateDeviations(Section):
 
     from_year: Whole
     weight: NonNegative = 1.0
+    independent_weight: NonNegative = 0.0
     component: Label = "late_recruitment_deviations"
 
 
