@@ -63,6 +63,22 @@ def _steady_flat(ratio: Array, steepness: Array) -> Array:
     )
 
 
+def _crowding(steepness: Array, shape: Array) -> Array:
+    """Shepherd's, from 0 at a steepness of 0.2 to 1 at a steepness of 1 (Punt and Cope 2017)."""
+    gain = 1.25 * (steepness - 0.2) * (0.2**-shape - 1)
+    return gain / ((1 + gain) * (1 - 0.2**shape))
+
+
+def _shepherd(x: Array, steepness: Array, shape: Array) -> Array:
+    crowding = _crowding(steepness, shape)
+    return x / (1 - crowding + crowding * (x + TINY) ** shape + TINY)
+
+
+def _steady_shepherd(ratio: Array, steepness: Array, shape: Array) -> Array:
+    power = 1 + (ratio - 1) / (_crowding(steepness, shape) + TINY)
+    return library(power).maximum(power, TINY) ** (1 / shape) * (power > 0)
+
+
 CURVES = {
     "constant": StockRecruit(lambda x: 1.0, lambda ratio: ratio),
     "beverton_holt": StockRecruit(_beverton_holt, _steady_beverton_holt),
@@ -71,6 +87,7 @@ CURVES = {
         _ricker,
         lambda ratio, **given: 1 + library(ratio).log(ratio + TINY) / _compensation(**given),
     ),
+    "shepherd": StockRecruit(_shepherd, _steady_shepherd),
     "survival": StockRecruit(_survival, _steady_survival, is_survival=True),
 }
 

@@ -46,6 +46,11 @@ def blocks(end):
     return {"blocks": f"1; 2; 2003 {end} 2005 -1", "q": q}
 
 
+def regime(first):
+    changes = {"regime": line(0, varies="0 0 0 0 0 1 1"), "recruitment_short": line(0.3, varies="")}
+    return changes | {"blocks": f"1; 1; {first} 2003"}
+
+
 PAIRS = {
     "a sub-season has its first month": ({"ages": ages(month=6)}, {"ages": ages()}),
     "ranges by data bin end with those bins": (
@@ -61,6 +66,7 @@ PAIRS = {
         retention(line(math.log(3), 3, (-10, 10))),
     ),
     "the later of two blocks holds": (blocks(2005), blocks(2004)),
+    "an early block starts with the model": (regime(1990), regime(2001)),
     "mean sizes are not pooled": (mean_lengths("-"), mean_lengths("")),
     "the q of depletion never floats": (depletion(1), depletion(0)),
     "a mirror by size has no dogleg": (size_mirror(1, 20, -1, 0.4, -0.3), size_mirror(0)),

@@ -23,6 +23,8 @@ from support.ss3 import (
     write_par,
 )
 
+from stockmodel.population.recruitment import CURVES
+
 WIDTH = line(1.5)
 COVARIATE = {2002: 1.0, 2003: -0.5, 2006: 2.0}
 COVARIATES = "1; " + "; ".join(f"{y} 1 {z}" for y, z in COVARIATE.items()) + "; -9999 0 0"
@@ -85,6 +87,11 @@ def lorenzen():
     return {"mortality_type": "2; 2"}, ByHand(mortality=lambda year: 0.3 * g[None] / g[2])
 
 
+def shepherd(x):
+    steepness = 0.2 + 0.6 / 0.8 * (1 / (5 * 0.04) - 0.2)
+    return 5 * steepness * 0.96 * x / (1 - 5 * steepness * 0.04 + (5 * steepness - 1) * x**2)
+
+
 OPTIONS = {
     "plain": ({}, ByHand()),
     "pope": ({"fishing": "1; 0.9"}, ByHand(is_pope=True)),
@@ -104,6 +111,7 @@ OPTIONS = {
         {"curve": "6; 0; 0", "regime": line(1)},
         ByHand(curve=lambda x: min(3.2 * x / (0.2 + 3 * x), 1), regime=lambda year: 1),
     ),
+    "shepherd": ({"curve": "8; 0; 0", "steepness": lines(0.8, 2)}, ByHand(curve=shepherd)),
     "catch multiplier": (
         {
             "fleets": "2; 1 -1 1 1 1 Trawl; 3 1 1 1 0 Survey",
@@ -183,6 +191,16 @@ def test_option(name, tmp_path):
     assert result[0] == pytest.approx(ssb, rel=1e-5)
     ours = {label: result[1].get(label, 0.0) for label in terms}
     assert ours == pytest.approx(terms, abs=1e-3)
+
+
+@pytest.mark.parametrize("ratio", [0.5, 1.3])
+@pytest.mark.parametrize(
+    ("kind", "given"), [("shepherd", {"shape": 2}), ("flat_beverton_holt", {})]
+)
+def test_an_equilibrium_replaces_itself(kind, given, ratio):
+    curve, given = CURVES[kind], given | {"steepness": 0.8}
+    level = curve.steady(ratio, **given)
+    assert 0 < level == pytest.approx(ratio * curve.recruits(level, **given))
 
 
 def test_one_pass_of_hybrid_f_is_popes_rate(tmp_path):
@@ -333,3 +351,12 @@ def test_ageing_error_from_seven_parameters(tmp_path):
     }
     wanted = ByHand().run()[1]["Age_comp"]
     assert evaluated(tmp_path, **changes)[1]["Age_comp"] == pytest.approx(wanted, abs=1e-3)
+
+
+def test_deviations_by_year_and_age_that_last(tmp_path):
+    write_par(tmp_path / "ss3.par", **{"selparm[1]": "1.2 1.5 0.5", "parm_dev[1]": "1 -1"})
+    surfaces = f"1; 1 2003 2003 1 2 1 0 2 3 0 1; {short(0.5)}; -9999" + " 0" * 10
+    terms = evaluated(tmp_path, use_par="1", surfaces=surfaces)[1]
+    logs = np.array([0, 0.5, -0.5, 0, 0])
+    wanted = ByHand(selectivity=lambda year: logistic() * np.exp(logs * (year >= 2003))).run()[1]
+    assert terms["Age_comp"] == pytest.approx(wanted["Age_comp"], abs=1e-3)

@@ -9,6 +9,7 @@ from stockmodel.formats.ss3.files.recruitment import (
     CONSTANT,
     FLAT_TOPPED,
     RICKER,
+    SHEPHERD,
     SURVIVAL,
     Era,
 )
@@ -34,6 +35,12 @@ def translate(work: Translation) -> None:
         section |= {"curve": curve, "steepness": parameter(work, shape, (0.2, 1))}
     elif given.curve == RICKER:
         section |= {"curve": "ricker", "compensation": parameter(work, shape)}
+    elif given.curve == SHEPHERD:
+        steepness, power = (
+            parameter(work, shape, (0.2, 1)),
+            parameter(work, given.lines[2], POSITIVE),
+        )
+        section |= {"curve": "shepherd", "steepness": steepness, "shape": power}
     elif given.curve == SURVIVAL:
         relief, power = parameter(work, shape, (0, 1)), parameter(work, given.lines[2], POSITIVE)
         section |= {"curve": "survival", "relief": relief, "shape": power}

@@ -82,9 +82,9 @@ class Recruitment(Section):
     b0: VaryingPositive | None = None
     r0: VaryingPositive | None = None
     log_r0: Annotated[Varying, within(-100, 100)] | None = None
-    curve: Literal["constant", "beverton_holt", "flat_beverton_holt", "ricker", "survival"] = (
-        "constant"
-    )
+    curve: Literal[
+        "constant", "beverton_holt", "flat_beverton_holt", "ricker", "shepherd", "survival"
+    ] = "constant"
     steepness: Annotated[Varying, within(0.2)] | None = None
     compensation: Varying | None = None
     relief: VaryingShare | None = None
@@ -108,12 +108,15 @@ class Recruitment(Section):
             raise ValueError("year_classes and deviations do the same job. Drop one.")
         if self.compensation and (self.curve != "ricker" or self.steepness):
             raise ValueError('compensation goes with curve = "ricker", in place of steepness.')
-        if {self.relief is not None, self.shape is not None} != {self.curve == "survival"}:
+        if self.curve == "shepherd":
+            if self.shape is None or self.relief:
+                raise ValueError('curve = "shepherd" takes steepness and shape, and no relief.')
+        elif {self.relief is not None, self.shape is not None} != {self.curve == "survival"}:
             raise ValueError('relief and shape go with curve = "survival": give all three.')
-        is_steep = self.curve in ("beverton_holt", "flat_beverton_holt", "ricker")
+        is_steep = self.curve not in ("constant", "survival")
         if is_steep == (self.steepness is None) and not self.compensation:
             raise ValueError('steepness goes with curve = "beverton_holt" or "ricker": give both.')
-        if self.steepness and self.curve.endswith("beverton_holt"):
+        if self.steepness and self.curve != "ricker":
             self.steepness.confine(0.2, 1)
         return self
 

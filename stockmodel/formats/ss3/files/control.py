@@ -139,8 +139,11 @@ def _block_patterns(stream: Stream, data: Data, last_forecast_year: int) -> list
     def block() -> range:
         first = stream.integer("a block's first year", -1, 9999)
         last = stream.integer("a block's last year", -2, 9999)
-        first = data.years[0] - 1 if first == -1 else first
         last = {-1: data.years[-1], -2: last_forecast_year}.get(last, last)
+        if first == -1:
+            first = data.years[0] - 1
+        elif first + 1 < data.years[0] <= last:  # SS3 then leaves out the initial state's year.
+            first = data.years[0]
         if last < first:
             raise stream.place.error(f"The block from {first} to {last} ends before it begins.")
         return range(first, last + 1)

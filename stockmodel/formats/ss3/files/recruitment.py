@@ -6,7 +6,7 @@ from stockmodel.formats.ss3.files.data import Data
 from stockmodel.formats.ss3.files.lines import Line, Variation, Vector, read_long
 from stockmodel.formats.ss3.files.stream import Stream
 
-RICKER, BEVERTON_HOLT, CONSTANT, FLAT_TOPPED, SURVIVAL = 2, 3, 4, 6, 7
+RICKER, BEVERTON_HOLT, CONSTANT, FLAT_TOPPED, SURVIVAL, SHEPHERD = 2, 3, 4, 6, 7, 8
 _CURVE_NAMES = {
     RICKER: ("Ricker_beta",),
     BEVERTON_HOLT: ("BH_steep",),
@@ -14,7 +14,7 @@ _CURVE_NAMES = {
     5: ("hockey_infl", "hockey_min_R"),
     FLAT_TOPPED: ("BH_flat_steep",),
     SURVIVAL: ("surv_zfrac", "surv_Beta"),
-    8: ("steepness", "Shepherd_c"),
+    SHEPHERD: ("steepness", "Shepherd_c"),
     9: ("RkrPower_steep", "RkrPower_gamma"),
     10: ("BH_steep_derived", "BH_ln(alpha)", "BH_ln(beta)"),
 }
