@@ -2,7 +2,6 @@
 
 import getpass
 import os
-import signal
 import tempfile
 from pathlib import Path
 
@@ -12,8 +11,6 @@ _SCRATCH = Path(tempfile.gettempdir()) / f"stockmodel-tests-{getpass.getuser()}"
 _SCRATCH.mkdir(mode=0o700, exist_ok=True)
 os.environ.setdefault("STOCKMODEL_CACHE", str(_SCRATCH / "programs"))
 os.environ.setdefault("HYPOTHESIS_STORAGE_DIRECTORY", str(_SCRATCH / "hypothesis"))
-# A shell's background job ignores Ctrl-C, which some tests send.
-signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture

@@ -230,6 +230,6 @@ def test_a_profile_of_a_tied_parameter_names_one_that_can_be_profiled():
 
 def test_reweighting_says_which_method_would_apply():
     model = model_of(MEAN)
-    with pytest.raises(InputError, match="process_cv an index"):
+    with pytest.raises(InputError, match="process_cv needs an index"):
         model.reweight("francis")
     assert model.reweight("process_cv").converged

@@ -145,7 +145,7 @@ def interrupt(toy, monkeypatch, stage="Sampling", **options):
 
     out = toy.parent / "run"
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr("stockmodel.progress.progress", progress)
+        patch.setattr("stockmodel.api.sampling.progress", progress)
         stockmodel.load(toy, out=out).sample(**SHORT, **options)
     (checkpoint,) = out.glob(".stockmodel/scratch/sample/*")
     return out, checkpoint

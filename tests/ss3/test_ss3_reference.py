@@ -50,7 +50,8 @@ def test_at_the_par_file(name, tmp_path):
     assert set(ours) <= set(COMPONENTS)
     for label in COMPONENTS:
         theirs = rows.get(label, [0.0])[0]
-        assert ours.get(label, 0.0) == pytest.approx(theirs, abs=0.002, rel=3e-6), label
+        rounding = 0.5 * 10.0 ** (len(str(int(abs(theirs)))) - 6)  # SS3 prints six digits
+        assert ours.get(label, 0.0) == pytest.approx(theirs, abs=max(0.002, rounding)), label
     for label, prefix in (("ssb", "SSB"), ("recruitment", "Recr")):
         found = series(result, label)
         assert list(found) == list(read_folder(folder).data.years)

@@ -98,6 +98,8 @@ def _biomass(record: Record, spec: Spec | None) -> Plot:
     if "unfished_ssb" in record.summary["quantities"]:
         status = "total biomass as a percentage of the first year's (B0)"
     caption = f"Spawning biomass, and {status}. {basis(record, 'ssb', 'percent_b0')}"
+    if spec and spec.config.fecundity:
+        caption += " Spawning biomass is counted in the unit of the model's fecundity."
     if spec and spec.config.spawning.females_only:
         caption += " Only females count in spawning biomass."
     return Plot("spawning_biomass", caption, figure)
