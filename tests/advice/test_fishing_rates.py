@@ -60,10 +60,14 @@ def test_scenarios_in_fbar_and_at_a_point_and_their_risks():
     assert len(decision_tables(result._record)) == 5
 
 
-@pytest.mark.parametrize("seed", [2, pytest.param(3, marks=pytest.mark.slow)])
-def test_fbar_is_met_over_steps_sexes_and_areas(seed):
-    wanted = [0.0, 0.01, 0.1, 0.2, 0.3, 0.15]
-    assert run(varied_stock(seed), 1, fbar=wanted)["fbar"][0] == pytest.approx(wanted, abs=1e-8)
+@pytest.mark.parametrize("seed, years", [(2, 6), pytest.param(3, 3, marks=pytest.mark.slow)])
+def test_fbar_is_met_over_steps_sexes_and_areas(seed, years):
+    """After `years`, so many fish are in an unfished area that all fleets are at their f_max."""
+    wanted, toy = [0.0, 0.01, 0.1, 0.2, 0.3, 0.15], varied_stock(seed)
+    found = run(toy, 1, fbar=wanted)
+    assert found["fbar"][0, :years] == pytest.approx(wanted[:years], abs=1e-8)
+    for fishery in toy.content["fishery"] if years < len(wanted) else ():
+        assert found[f"fishing_mortality.{fishery}"][0, years:] == pytest.approx(4.0)
 
 
 @pytest.mark.parametrize("linear_in", ["rate", "catch"])
