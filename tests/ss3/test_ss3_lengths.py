@@ -217,8 +217,9 @@ def test_a_super_period_scores_the_weighted_mean(tmp_path):
 
 
 def test_a_ballpark_f_over_the_reported_ages(tmp_path):
-    numbers = ByHand().steady(0.3 + 0 * AGES[None])[0, 1:4]
-    f = math.log(numbers.sum() / (numbers @ np.exp(-0.15 * logistic()[1:4])))
+    """Of ages 1 to 3, SS3 keeps those up to two below the oldest, which is 4."""
+    numbers = ByHand().steady(0.3 + 0 * AGES[None])[0, 1:3]
+    f = math.log(numbers.sum() / (numbers @ np.exp(-0.15 * logistic()[1:3])))
     changes = {"ballpark": "0.4; 2001", "reported_f": "4; 1 3; 0", "fishing": "2; 3; 0.15; 1; 0"}
     found = evaluated(tmp_path, **changes)[1]["F_Ballpark"]
     assert found == pytest.approx(math.log(0.4 / f) ** 2 / 2, 1e-4)
