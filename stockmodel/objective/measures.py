@@ -13,6 +13,7 @@ from stockmodel.population import recruitment
 from stockmodel.population.history import History
 from stockmodel.population.inputs import Inputs
 from stockmodel.population.removals import Removal
+from stockmodel.spec.schema.observations import MEAN_SIZES, OF_DISCARDS
 
 
 def sizes_of(inputs: Inputs, index: Index) -> tuple[str, ...]:
@@ -30,9 +31,9 @@ def measured(inputs: Inputs, index: Index, history: History, caught: dict[str, R
     if not index.views:
         level = in_rows(_series(inputs, index, history, caught), index.drawn)
         return pooled(inputs, index, level * np.ones(1)) + offset
-    is_discards, sizes = index.measure.startswith("discarded"), sizes_of(inputs, index)
+    is_discards, sizes = index.measure in OF_DISCARDS, sizes_of(inputs, index)
     found = sources(inputs, index, history.years, caught, at_rate=is_discards)
-    if index.measure.startswith("mean"):
+    if index.measure in MEAN_SIZES:
         return _mean_size(inputs, index, found, offset)
 
     def total(of: list[Source]) -> Array:

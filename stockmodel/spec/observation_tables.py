@@ -9,7 +9,7 @@ from stockmodel.errors import suggest
 from stockmodel.spec import tables
 from stockmodel.spec.length_checks import sample_mismatches
 from stockmodel.spec.schema import ModelFile, Section
-from stockmodel.spec.schema.observations import Composition, Index
+from stockmodel.spec.schema.observations import OF_DISCARDS, Composition, Index
 
 Mismatch = tuple[str, str, str]
 """A place in a table, a message and a remedy."""
@@ -19,7 +19,7 @@ def read_observed(source: tables.Source, kind: str, owner: Section | None) -> An
     """Without a valid `owner`, a table may have either column of errors."""
     if isinstance(owner, Composition):
         needs_cv = owner.law.column == "cv"
-        by_length = getattr(owner, "by", "age") == "length"
+        by_length = owner.by == "length"
         return tables.read_composition(
             source, lognormal=needs_cv, rescale=owner.sum_to_one, by_length=by_length
         )
@@ -30,7 +30,7 @@ def read_observed(source: tables.Source, kind: str, owner: Section | None) -> An
         return tables.read_index(
             source,
             law.column,
-            zeros=owner.measure.startswith("discarded_") and not law.takes_logs,
+            zeros=owner.measure in OF_DISCARDS and not law.takes_logs,
             takes_logs=law.takes_logs,
             is_share=owner.measure == "discarded_share",
         )
@@ -47,7 +47,7 @@ def observed_mismatches(config: ModelFile, owner: Section, table: Any) -> Iterat
         yield "column timing", f"An index of {owner.measure} has no timing.", "Remove the column."
     if not isinstance(owner, Index | Composition):
         return
-    if getattr(owner, "fishery", None) and table.timing is not None:
+    if owner.fishery and table.timing is not None:
         remedy = "Remove the column. A column 'sample' tells samples of one year apart."
         yield "column timing", "The fishery settles the timing.", remedy
     if table.ageing_error is not None:
@@ -67,7 +67,7 @@ def observed_mismatches(config: ModelFile, owner: Section, table: Any) -> Iterat
 
 
 def _index_mismatches(config: ModelFile, owner: Index, table: tables.Index) -> Iterator[Mismatch]:
-    ages, unit = config.population.ages, getattr(config.population, "length_unit", "cm")
+    ages, unit = config.population.ages, config.population.length_unit
     if table.age is not None:
         for place in np.flatnonzero((table.age < ages[0]) | (table.age > ages[-1]))[:1]:
             message = f"Age {table.age[place]:g} is outside the model's {ages[0]}-{ages[-1]}."
@@ -87,7 +87,7 @@ def _class_mismatches(
 ) -> Iterator[Mismatch]:
     ages = config.population.ages
     reached = [age for _, age in table.classes] + [end - 1 for end in table.ends or ()]
-    stated = getattr(owner, "unit", None) if "unit" in owner.model_fields_set else None
+    stated = owner.unit
     if table.unit and stated and table.unit != stated:
         yield "header", f"Its lengths are in {table.unit}, but unit is {stated}.", "Mend one."
     if not table.by_length and (stray := [age for age in reached if age not in ages]):

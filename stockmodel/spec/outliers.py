@@ -132,7 +132,7 @@ def _in_table(spec: Spec, kind: str, keys: Keys, reference: TableReference) -> I
         )
         written = replace(written, n=None) if needs_cv else written
         yield from _in_composition(keep_years(written, table.year))
-    elif kind == "index" and spec.config.index[keys[1]].measure.startswith("mean_"):
+    elif kind == "index" and spec.config.index[keys[1]].is_mean_size:
         yield from _in_means(table)
     elif kind == "growth":
         yield from _in_sizes(table)
